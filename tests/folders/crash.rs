@@ -6,14 +6,18 @@ use std::process::{Child, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use fardrive_emulator::link::{self, Peer};
 use fardrive_test_support::fardrive;
 
 use crate::{Kernel, Share, pause};
 
-crate::under_every_kernel!(two_hundred_kills_lose_no_write_and_leave_no_half_file);
+crate::under_every_kernel!(
+    two_hundred_kills_lose_no_write_and_leave_no_half_file,
+    a_kill_at_each_write_of_a_long_copy_shows_no_half_file,
+    nor_does_it_when_the_source_is_on_another_drive,
+);
 
 const KILLS: usize = 200;
 /// The names of the server's `crash::point`s.
@@ -41,8 +45,12 @@ struct Server {
 
 impl Server {
     fn start(share: &Share, address: &str, halt_at: &str) -> Self {
-        let mut command = fardrive(&share.state());
-        command.args(["serve", "--listen", address]).arg(share.path(""));
+        Self::with(&[share], address, halt_at)
+    }
+
+    fn with(shares: &[&Share], address: &str, halt_at: &str) -> Self {
+        let mut command = fardrive(&shares[0].state());
+        command.args(["serve", "--listen", address]).args(shares.iter().map(|it| it.path("")));
         let mut child =
             command.env("FARDRIVE_HALT_AT", halt_at).stderr(Stdio::piped()).spawn().unwrap();
         let (sender, log) = channel();
@@ -58,12 +66,16 @@ impl Server {
         }
         Self { child, log, address }
     }
+
+    fn kill(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
 }
 
 impl Drop for Server {
     fn drop(&mut self) {
-        self.child.kill().ok();
-        self.child.wait().ok();
+        self.kill();
     }
 }
 
@@ -199,4 +211,54 @@ fn two_hundred_kills_lose_no_write_and_leave_no_half_file(kernel: Kernel) {
         let copies = trash.iter().filter(|text| **text == version(round)).count();
         assert!(copies >= 3, "the trash has {copies} of round {round}");
     }
+}
+
+fn a_kill_at_each_write_of_a_long_copy_shows_no_half_file(kernel: Kernel) {
+    kill_at_each_write(kernel, "COPY SOURCE OUT\\OLD");
+}
+
+fn nor_does_it_when_the_source_is_on_another_drive(kernel: Kernel) {
+    kill_at_each_write(kernel, "COPY B:SOURCE OUT\\OLD");
+}
+
+/// The next server has not seen the copy begin, and looks at the view before the MSX is back.
+fn kill_at_each_write(kernel: Kernel, command: &str) {
+    let (old, new) = (version(0), version(2));
+    let share = Share::new(kernel, &[("source", &new), ("out/old", &old)]);
+    let other = Share::new(kernel, &[("source", &new)]);
+    let file = std::fs::File::options().append(true).open(other.path("source")).unwrap();
+    file.set_modified(SystemTime::now() - Duration::from_secs(86_400)).unwrap();
+    let shares = [&share, &other];
+    let mut server = Server::with(&shares, "127.0.0.1:0", "");
+    let mut link = link::Server::new(&server.address, 0);
+    link.patience = Duration::from_secs(30);
+    let mut msx = share.setup().power_on(link);
+    msx.prompt();
+    for count in 1.. {
+        share.write("out/old", &old);
+        server.kill();
+        server = Server::with(&shares, &server.address, &format!("{count}:write journalled"));
+        pause(&mut msx);
+        let mut seen = Vec::new();
+        std::thread::scope(|scope| {
+            let work = scope.spawn(|| msx.run(command).code);
+            while !work.is_finished() {
+                let line = server.log.recv_timeout(Duration::from_millis(20));
+                if line.is_ok_and(|line| line.starts_with("halted at ")) {
+                    server.kill();
+                    seen.extend(crate::files(&share.path("out")).into_values());
+                    server = Server::with(&shares, &server.address, "");
+                }
+            }
+            assert_eq!(work.join().unwrap(), 0);
+        });
+        if seen.is_empty() {
+            assert!(count > 4, "only {count} writes");
+            break;
+        }
+        seen.extend(share.trash());
+        let halves = seen.iter().filter(|&text| ![&old, &new].contains(&text)).map(String::len);
+        assert_eq!(halves.collect::<Vec<_>>(), [0; 0], "write {count}");
+    }
+    assert!(crate::files(&share.path("out")) == crate::map(&[("old", &new)]));
 }

@@ -177,8 +177,12 @@ impl Oracle {
         }
     }
 
-    pub fn msx_may_remove(&mut self, name: &str) {
+    pub fn msx_overwrites(&mut self, name: &str) {
         self.replaced.insert(name.into());
+    }
+
+    pub fn msx_may_remove(&mut self, name: &str) {
+        self.msx_overwrites(name);
         let kin = self.kin_of(name);
         self.saves.iter_mut().for_each(|save| save.is_current &= !kin.contains(&save.name));
     }

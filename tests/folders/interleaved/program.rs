@@ -289,6 +289,9 @@ impl World {
         let (length, place) = (cells * CELL, start * CELL);
         self.log(format!("    write v{piece:03X}, {length} bytes at {place} of {}", file.name));
         let is_first = !file.is_used;
+        if is_first && start == 0 && cells >= file.cells {
+            self.oracle.msx_overwrites(&file.name);
+        }
         self.begin_use(file);
         self.oracle.write(&file.files, piece);
         self.msx.session.machine.poke(BUFFER, self.oracle.pieces.bytes(piece));

@@ -11,7 +11,8 @@ use fardrive_fat::{SECTOR_SIZE, Sector};
 
 use super::walk::Found;
 use crate::media::folder::model::{
-    Area, FREE, Growth, Held, Id, Layout, Reading, SLOTS_PER_SECTOR, Slot, View,
+    Area, BLANK, Begun, FREE, Growth, Held, Id, Layout, Node, Purpose, Reading, SLOTS_PER_SECTOR,
+    Slot, View,
 };
 
 /// The sizes that such a buffer can have.
@@ -20,10 +21,13 @@ const STEPS: std::ops::Range<u32> = 4 << 10..64 << 10;
 /// A file whose time is this much later than when it was made has been given another file's.
 const POSTDATED: Duration = Duration::from_secs(3600);
 
+/// A kernel copies one file at a time, but a program may have others open.
+const MOST_BEGUN: usize = 4;
+
 impl Growth {
     /// `None` unless the file has just grown by a buffer. `stored_size` is that of its node, if it
-    /// was only added to. `before` is its entry as it was last left for later.
-    pub fn of(view: &View, found: &Found, stored_size: u32, before: Option<&Held>) -> Option<Self> {
+    /// was only added to.
+    pub fn of(view: &mut View, found: &Found, stored_size: u32) -> Option<Self> {
         let (sector, slot, size) = (found.sector, found.slot, found.entry.entry().size);
         let earlier = view.meta.growing.iter().find(|it| (it.sector, it.slot) == (sector, slot));
         if let Some(&earlier) = earlier {
@@ -36,24 +40,56 @@ impl Growth {
             });
         }
         let step = size.checked_sub(stored_size)?;
+        if !STEPS.contains(&step) || step % SECTOR_SIZE as u32 != 0 {
+            return None;
+        }
         let is_source = |(&id, reading): (&Id, &Reading)| {
             reading.position == u64::from(step)
                 && view.tree.get(id).is_some_and(|it| it.size() > step)
         };
-        let is_copy = view.kernel.half_read.iter().any(is_source);
-        let times =
-            before.map(|made| made.entry.time().unwrap_or(UNIX_EPOCH)).zip(found.entry.time());
+        let missed_reads = view.kernel.visited.is_none();
+        let is_copy =
+            view.kernel.half_read.iter().any(is_source) || missed_reads && has_twin(view, found);
+        let begun =
+            view.meta.begun.iter().find(|it| (it.sector, it.short) == (sector, found.short.0));
+        let times = begun.map(|it| it.time.unwrap_or(UNIX_EPOCH)).zip(found.entry.time());
         let is_redated = times.is_some_and(|(made, now)| now < made || now > made + POSTDATED);
         let may_be_copy = is_redated && step % STEPS.start != 0;
         // ROMs have sizes that are powers of two, and buffers seldom.
-        let is_buffer = STEPS.contains(&step)
-            && step % SECTOR_SIZE as u32 == 0
-            && (is_copy || !step.is_power_of_two());
+        let is_buffer = is_copy || !step.is_power_of_two();
         is_buffer.then_some(Self { sector, slot, size, step, is_copy, may_be_copy })
     }
 }
 
+/// Whether a longer file has the same time and the same start, as the source of a copy has.
+fn has_twin(view: &mut View, found: &Found) -> bool {
+    let first = found.chain.first().map(|&cluster| view.geometry().sectors_of(cluster).start);
+    let Some(Ok(Some(start))) = first.map(|number| view.volume.sector(number)) else {
+        return false;
+    };
+    let is_like = |node: &Node| {
+        node.size() > found.entry.entry().size
+            && node.entry.with_time_of(found.entry) == node.entry
+            && (node.directory, node.short) != (found.directory, found.short.0)
+    };
+    let ids: Vec<Id> = view.tree.iter().filter(|(_, node)| is_like(node)).map(|it| it.0).collect();
+    ids.into_iter().any(|id| {
+        let mut other = BLANK;
+        view.read_file(id, 0, &mut other, Purpose::Look).is_ok() && other == start
+    })
+}
+
 impl View {
+    /// Before a write, so that its commit stores this too.
+    pub fn note_begun(&mut self) {
+        let mut held: Vec<_> = self.intake.held.iter().collect();
+        held.sort_by_key(|it| it.since.0);
+        let newest = held.into_iter().rev().take(MOST_BEGUN);
+        let begun =
+            |it: &Held| Begun { sector: it.sector, short: it.short.0, time: it.entry.time() };
+        self.meta.begun = newest.map(begun).collect();
+    }
+
     /// Whether a write might take something from a file that is waiting to grow.
     pub fn threatens_growth(&self, first: u32, sectors: &[Sector]) -> io::Result<bool> {
         if self.meta.growing.is_empty() {

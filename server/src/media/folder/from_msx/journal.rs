@@ -20,6 +20,7 @@ impl View {
             .inspect_err(|_| self.note_failure(first))?;
         self.volume.clock += 1;
         (self.intake.last_write, self.meta.is_salvaged) = (Some(self.now()), false);
+        self.note_begun();
         let mut is_structure = false;
         for (number, sector) in (first..).zip(sectors) {
             let area = self.geometry().area(number);

@@ -91,7 +91,7 @@ pub fn make(view: &mut View, moment: Moment) -> Result<Outlook, Fault> {
             let stored_size =
                 change.old.filter(|_| !is_replacement).map_or(0, |id| view.tree[id].size());
             let has_more = stray.is_some_and(|clock| clock > entry_clock);
-            let growth = Growth::of(view, &change.found, stored_size, earlier);
+            let growth = Growth::of(view, &change.found, stored_size);
             match growth.filter(|&it| can_wait && waits(view, it, moment, has_more, is_replacement))
             {
                 Some(growth) => growing.push(growth),

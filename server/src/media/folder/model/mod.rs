@@ -30,4 +30,4 @@ pub use tree::{Id, Life, Node, ROOT, Staged, Todo, Tree};
 pub use versions::{MISSING, Purpose, is_lost};
 pub use view::View;
 pub use volume::{BLANK, FREE, LAST, Volume, ends_chain};
-pub use work::{BUSY_WAIT, COPY_WAIT, Growth, Held, Meta, OPEN_WAIT, Reading};
+pub use work::{BUSY_WAIT, Begun, COPY_WAIT, Growth, Held, Meta, OPEN_WAIT, Reading};

@@ -32,6 +32,9 @@ pub struct Meta {
     pub former: Former,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub growing: Vec<Growth>,
+    /// The newest entries that were open at the last write. A restarted server needs their times.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub begun: Vec<Begun>,
     /// The folder is where a disk is mounted. Without that disk it is away, not empty.
     pub is_mount_point: bool,
     /// The file that the MSX emptied last of all, and the trash's key for what it held.
@@ -53,6 +56,14 @@ pub struct Meta {
 pub struct Reading {
     pub position: u64,
     pub time: Instant,
+}
+
+/// An entry as it was before the file got its data.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Begun {
+    pub sector: u32,
+    pub short: [u8; 11],
+    pub time: Option<SystemTime>,
 }
 
 /// A file that waits to grow by another buffer.
