@@ -1,6 +1,6 @@
 //! The folders and images of `serve` and `run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -35,6 +35,14 @@ pub struct MediaArgs {
 impl MediaArgs {
     pub fn paths(&self) -> Vec<PathBuf> {
         if self.paths.is_empty() { vec![".".into()] } else { self.paths.clone() }
+    }
+
+    /// Takes out the first path that `choose` makes something of.
+    pub fn take_path<T>(&mut self, choose: impl Fn(&Path) -> Option<T>) -> Option<T> {
+        let (index, chosen) =
+            self.paths.iter().enumerate().find_map(|(index, path)| Some((index, choose(path)?)))?;
+        self.paths.remove(index);
+        Some(chosen)
     }
 
     pub fn has_paths(&self) -> bool {

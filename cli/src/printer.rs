@@ -32,6 +32,7 @@ impl Printer {
         self.is_at_line_start = text.ends_with('\n') || self.is_at_line_start && text.is_empty();
         show(&text);
         self.log(&session.take_calls());
+        Stderr.write_all(session.machine.take_debug_text().as_bytes()).ok();
     }
 
     pub fn finish(mut self, session: &Session) {

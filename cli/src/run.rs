@@ -54,9 +54,15 @@ pub struct Args {
     /// Another BIOS: the 32K main ROM, with the 16K sub ROM appended for an MSX2
     #[arg(long, value_name = "FILE")]
     bios: Option<PathBuf>,
-    /// Insert a further cartridge; may be repeated. MAPPER is plain, ascii16, ascii8 or konami-scc
+    /// Insert a further cartridge; may be repeated. MAPPER is plain, ascii16, ascii8, konami or konami-scc
     #[arg(long = "cartridge", value_name = "FILE[,slot=SLOT][,mapper=MAPPER]")]
     cartridges: Vec<Insert>,
+    /// Start this cartridge, as a PATH that ends in .rom does. Without drives it is alone in the MSX
+    #[arg(long, value_name = "FILE[,slot=SLOT][,mapper=MAPPER]")]
+    program: Option<Insert>,
+    /// Go on when a program restarts the MSX, which otherwise counts as a crash
+    #[arg(long)]
+    allow_restart: bool,
     /// The memory mapper's size, from 64 to 4096 [default: 512]
     #[arg(long, value_name = "KILOBYTES", value_parser = |text: &str| check_ram(text.parse()?))]
     ram: Option<usize>,
@@ -86,6 +92,11 @@ impl Args {
         if self.guest {
             computer.firmware = Firmware::Guest;
         }
+        let wants_drives = self.media.has_paths() || self.server.is_some() || !self.commands.is_empty();
+        if self.program.is_some() && !wants_drives {
+            computer.firmware = Firmware::Absent;
+        }
+        computer.program.clone_from(&self.program);
         computer.slot = self.slot;
         computer.settings = self.settings.settings(self.link);
         (computer.bios, computer.ram) = (self.bios.clone(), self.ram);
@@ -108,6 +119,9 @@ fn drive(session: &mut Session, args: &Args, trace: Option<Box<dyn Write>>) -> R
     }
     ensure!(!args.full_screen, "--full-screen needs a terminal; leave it out");
     let deadline = cycles(args.timeout.unwrap_or(DEFAULT_TIMEOUT));
+    if !args.allow_restart {
+        session.stop_at_restarts();
+    }
     let signals = Signals::catch()?;
     let read_line = || {
         signals.fatal_during(|| io::stdin().lines().next()).transpose().context("standard input")
@@ -127,7 +141,10 @@ fn trace_to(path: Option<&Path>) -> Result<Box<dyn Write>> {
     Ok(Box::new(File::create(path)?))
 }
 
-pub fn main(args: Args) -> Result<u8> {
+pub fn main(mut args: Args) -> Result<u8> {
+    if args.program.is_none() {
+        args.program = args.media.take_path(Insert::of_rom_file);
+    }
     for command in &args.commands {
         Session::check_command(command).with_context(|| format!("-c {command:?}"))?;
     }
@@ -147,6 +164,7 @@ pub fn main(args: Args) -> Result<u8> {
     }
     let ending = drive(&mut session, &args, trace);
     let report = session.report();
+    report.not_modelled.iter().for_each(|what| complain(format!("not emulated: {what}")));
     let stored = session.unplug();
     if let Some(path) = &args.report {
         files::save(path, format!("{}\n", serde_json::to_string_pretty(&report)?).as_bytes())?;
@@ -186,6 +204,7 @@ fn exit_code(stop: Stop, report: &Report) -> Result<u8> {
                 "{stop}; the official kernel needs a server, with NEXTOR.SYS and COMMAND2.COM on the first drive"
             )
         }
+        stop @ Stop::Restarted => bail!("{stop}; if the program means to, give --allow-restart"),
         stop => bail!("{stop}"),
     }
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use crossterm::style::Stylize;
-use fardrive_runner::test::{self, Machine, Outcome, Place, Progress, Verdict};
+use fardrive_runner::test::{self, Machine, Outcome, Place, Progress, Verdict, Watch};
 use fardrive_text::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -33,6 +33,9 @@ pub struct Args {
     /// Save the screen for each `picture` step whose file is missing or differs
     #[arg(long, conflicts_with = "machine")]
     record: bool,
+    /// Run the tests again whenever one of their files changes, until Ctrl+C
+    #[arg(long, conflicts_with = "record")]
+    watch: bool,
     /// Boot this official Nextor base file, whatever kernel the files name
     #[arg(long, value_name = "BASEFILE")]
     kernel: Option<PathBuf>,
@@ -83,12 +86,26 @@ impl Progress for Lines {
             Some(seconds) => format!("{seconds:.3} MSX s"),
             None => format!("{:.1} s", outcome.took.as_secs_f64()),
         };
-        self.0.suspend(|| show(&format!("{word} {} ({time})\n", printable(&outcome.name))));
+        let log: String = outcome.log.lines().map(|line| format!("      {line}\n")).collect();
+        self.0.suspend(|| show(&format!("{word} {} ({time})\n{log}", printable(&outcome.name))));
         self.0.inc(1);
     }
 }
 
 pub fn main(args: Args) -> Result<u8> {
+    if !args.watch {
+        return run_once(&args);
+    }
+    let outputs: Vec<_> = args.junit.iter().chain([&args.pictures]).map(PathBuf::as_path).collect();
+    loop {
+        let watch = Watch::new(&args.files, args.kernel.as_deref().as_slice(), &outputs)?;
+        run_once(&args)?;
+        show("Waiting for a change. Ctrl+C ends this.\n");
+        show(&printable(&format!("\n{} has changed.\n", files::shown(&watch.wait()?))));
+    }
+}
+
+fn run_once(args: &Args) -> Result<u8> {
     let began = Instant::now();
     let place = args.place()?;
     let style = ProgressStyle::with_template("{bar:20} {pos}/{len} {wide_msg}")?;

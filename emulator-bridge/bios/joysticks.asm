@@ -26,6 +26,25 @@ read_port:
         ld a,14
         jp read_psg
 
+; Sets TRGFLG, which has a 0 for each trigger that is down: two of each port, and the space bar.
+scan_triggers:
+        ld a,2
+        call select_port
+        and 30h
+        rlca
+        rlca
+        ld c,a
+        ld a,1
+        call select_port
+        and 30h
+        or c
+        ld c,a
+        ld a,(NEWKEY+CURSOR_ROW)
+        and 1
+        or c
+        ld (TRGFLG),a
+        ret
+
 ; GTSTCK. In: A = 0 for the cursor keys, or a port. Out: A = direction. Changes all.
 read_stick:
         or a

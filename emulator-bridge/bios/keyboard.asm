@@ -45,7 +45,9 @@ interrupt:
         ld (JIFFY),hl
         ld hl,SCNCNT
         dec (hl)
-        call z,scan_keys
+        jr nz,.done
+        call scan_keys
+        call scan_triggers
 .done:  pop ix
         pop iy
         pop af

@@ -109,7 +109,7 @@ set_variables:
         ldi
         jr .next
 .values:
-        dw STATFL,0F000h                ; TRGFLG: no trigger is down
+        dw STATFL,0F100h                ; TRGFLG: no trigger is down
         dw HIMEM,START_HIMEM, MEMSIZ,START_MEMSIZ, STKTOP,START_STKTOP
         dw FILTAB,START_MEMSIZ+2, NULBUF,START_MEMSIZ+15, MAXFIL-1,100h
         dw BOTTOM,8000h, TXTTAB,8001h, VARTAB,8003h, CURLIN,0FFFFh

@@ -1,11 +1,17 @@
-; The sub ROM: the screen and clock entries of an MSX2. Every other entry just returns.
+; The sub ROM: the screen and clock entries of an MSX2. Every other entry just returns, by way of
+; address 8, where the emulator sees which it was.
 
         include <bios.inc>
         include "common.inc"
 
-        bank 0,4000h,0C9h
+RST_8           equ 0CFh
+
+        bank 0,4000h,RST_8
         db "CD"
-        ds 10
+        ds 6
+        inc sp
+        inc sp
+        ret
         ENTRY RDSLT,read_slot
         ENTRY WRSLT,write_slot
         ENTRY CALSLT,call_slot

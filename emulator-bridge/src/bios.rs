@@ -45,6 +45,10 @@ impl Bios {
         bios
     }
 
+    pub(crate) fn is_ours(&self) -> bool {
+        self.main_and_sub().1 == Self::default().main_and_sub().1
+    }
+
     pub fn bytes(&self) -> &[u8] {
         &self.0
     }

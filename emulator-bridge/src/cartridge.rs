@@ -3,11 +3,12 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RomMapper {
-    /// Up to 32K from 4000h, without banks.
+    /// Without banks: up to 32K from 4000h, or up to 64K from 0000h.
     Plain,
     Ascii16,
     Ascii8,
     KonamiScc,
+    Konami,
 }
 
 #[derive(Debug, Clone)]
@@ -22,7 +23,7 @@ pub(crate) type Banks = [usize; 4];
 impl RomMapper {
     pub(crate) fn banks_at_reset(self) -> Banks {
         match self {
-            Self::Plain | Self::KonamiScc => [0, 1, 2, 3],
+            Self::Plain | Self::KonamiScc | Self::Konami => [0, 1, 2, 3],
             Self::Ascii16 => [0, 1, 0, 1],
             Self::Ascii8 => [0; 4],
         }
@@ -41,6 +42,7 @@ impl RomMapper {
             (Self::KonamiScc, 0x5000..0xC000) if address & 0x1800 == 0x1000 => {
                 banks[(address >> 13) - 2] = value
             }
+            (Self::Konami, 0x6000..0xC000) => banks[(address >> 13) - 2] = value,
             _ => {}
         }
     }

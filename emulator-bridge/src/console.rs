@@ -37,6 +37,11 @@ impl Console {
         Self { style, state: State::Text }
     }
 
+    /// The text of one row of a screen, without trailing spaces.
+    pub fn row(codes: &[u8]) -> String {
+        codes.iter().map(|&code| charset::to_char(code)).collect::<String>().trim_end().to_owned()
+    }
+
     /// Adds to `text` what the codes sent to CHPUT show. No other control character gets through.
     pub fn decode(&mut self, codes: &[u8], text: &mut String) {
         for &code in codes {

@@ -1,17 +1,17 @@
 //! The whole computer: run it, and look inside.
 
 use jiff::civil::{DateTime, date};
-use rustzx_z80::{Z80, Z80Bus};
 
 use crate::bios::{CSRY, LINLEN};
-use crate::bus::Bus;
+use crate::bus::{Bus, RECORDED, WATCHED};
 use crate::keyboard::Keyboard;
 use crate::link::{Link, LinkStats};
 use crate::memory::Memory;
 use crate::psg::Psg;
 use crate::rtc::Rtc;
 use crate::vdp::Vdp;
-use crate::{Bios, Button, Cartridge, JoystickPort, Picture, Registers, Slot};
+use crate::z80::Z80;
+use crate::{Bios, Button, Cartridge, Instruction, JoystickPort, Picture, Registers, Slot};
 
 /// The main ROM is in slot 0, which cannot be expanded, and the sub ROM is in 3-0.
 #[non_exhaustive]
@@ -21,6 +21,8 @@ pub struct Config {
     /// A power of two from 64 to 4096.
     pub ram_kilobytes: usize,
     pub cartridges: Vec<(Slot, Cartridge)>,
+    /// Which of the cartridges is the program under test.
+    pub program: Option<Slot>,
     pub link: Option<Link>,
     /// What the clock chip says at power-on.
     pub clock: DateTime,
@@ -33,18 +35,29 @@ impl Default for Config {
             ram_slot: Slot::secondary(3, 2),
             ram_kilobytes: 512,
             cartridges: Vec::new(),
+            program: None,
             link: None,
             clock: date(2026, 1, 1).at(12, 0, 0, 0),
         }
     }
 }
 
+/// Why an address is watched for now.
+#[derive(Clone, Copy)]
+pub(crate) enum Errand {
+    Return,
+    ErrorRoutine,
+    ErrorVector,
+}
+
 pub struct Machine {
     cpu: Z80,
+    cycles: u64,
     pub(crate) bus: Bus,
+    pub(crate) has_our_bios: bool,
+    /// Whether [`Self::watch`] has named an address.
     watched: Box<[bool; 0x1_0000]>,
-    /// An address that is watched for now, and whether it was watched anyway.
-    awaited: Option<(u16, bool)>,
+    awaited: [Option<u16>; 3],
 }
 
 impl Machine {
@@ -53,7 +66,6 @@ impl Machine {
         let link_slot = interface.as_ref().map(|(slot, _)| *slot);
         config.cartridges.splice(..0, interface);
         let mut bus = Bus {
-            cycles: 0,
             pause: 0,
             memory: Memory::new(
                 &config.bios,
@@ -68,83 +80,104 @@ impl Machine {
             link: config.link,
             printer_data: 0,
             printed: Vec::new(),
+            debug: Default::default(),
+            gaps: Default::default(),
+            history: Default::default(),
+            marks: Box::new([0; _]),
         };
         bus.memory.link_slot = link_slot;
-        Self { cpu: Z80::default(), bus, watched: Box::new([false; 0x1_0000]), awaited: None }
+        config.program.into_iter().for_each(|slot| bus.memory.give_rom(slot));
+        Self {
+            cpu: Z80::default(),
+            cycles: 0,
+            bus,
+            has_our_bios: config.bios.is_ours(),
+            watched: Box::new([false; _]),
+            awaited: [None; _],
+        }
     }
 
     /// The reset button. Time goes on, and RAM, the clock and the link's far end stay as they are.
     pub fn reset(&mut self) {
         self.cpu = Z80::default();
         self.bus.memory.reset();
-        self.bus.vdp = Vdp::new(self.bus.cycles);
+        self.bus.vdp.reset(self.cycles);
     }
 
     /// Makes [`Self::run_until`] stop before the instruction at `address`, in whichever slot.
     pub fn watch(&mut self, address: u16) {
         self.watched[usize::from(address)] = true;
-        if self.awaited() == Some(address) {
-            self.awaited = Some((address, true));
-        }
+        self.mark(address);
     }
 
-    /// Watches `address` until the next call of this.
-    pub(crate) fn await_address(&mut self, address: Option<u16>) {
-        if let Some((address, was_watched)) = self.awaited {
-            self.watched[usize::from(address)] = was_watched;
-        }
-        self.awaited = address.map(|address| {
-            (address, std::mem::replace(&mut self.watched[usize::from(address)], true))
-        });
+    /// Watches `address` until the next call of this with the same errand.
+    pub(crate) fn await_address(&mut self, errand: Errand, address: Option<u16>) {
+        let old = std::mem::replace(&mut self.awaited[errand as usize], address);
+        old.into_iter().chain(address).for_each(|address| self.mark(address));
     }
 
-    pub(crate) fn awaited(&self) -> Option<u16> {
-        self.awaited.map(|(address, _)| address)
+    pub(crate) fn awaited(&self, errand: Errand) -> Option<u16> {
+        self.awaited[errand as usize]
+    }
+
+    fn mark(&mut self, address: u16) {
+        let is_watched = self.watched[usize::from(address)] || self.awaited.contains(&Some(address));
+        let mark = &mut self.bus.marks[usize::from(address)];
+        *mark = *mark & !WATCHED | if is_watched { WATCHED } else { 0 };
+    }
+
+    /// For [`Self::last_instructions`]. It slows the machine down.
+    pub fn record_instructions(&mut self) {
+        self.bus.marks.iter_mut().for_each(|mark| *mark |= RECORDED);
+    }
+
+    /// Oldest first: the last of all, and the program's own last. The newest is about to run.
+    pub fn last_instructions(&self) -> [Vec<Instruction>; 2] {
+        self.bus.history.lists()
     }
 
     /// Runs up to cycle `deadline`, or to a watched address, which it returns.
     pub fn run_until(&mut self, deadline: u64) -> Option<u16> {
-        self.bus.vdp.catch_up(self.bus.cycles);
-        while self.bus.cycles < deadline {
+        self.bus.vdp.catch_up(self.cycles);
+        while self.cycles < deadline {
             self.bus.pause = deadline.min(self.bus.vdp.next_event());
-            while self.bus.cycles < self.bus.pause {
-                self.cpu.emulate(&mut self.bus);
-                let pc = self.cpu.regs.get_pc();
-                if self.watched[usize::from(pc)] && !self.is_interrupt_next() {
-                    return Some(pc);
-                }
+            let is_at_watched = self.cpu.run(&mut self.bus, &mut self.cycles);
+            self.bus.vdp.catch_up(self.cycles);
+            // After an interrupt the Z80 comes back to this address, and must not be seen twice.
+            if is_at_watched && !self.cpu.takes_interrupt(&self.bus, self.cycles) {
+                return Some(self.cpu.pc);
             }
-            self.bus.vdp.catch_up(self.bus.cycles);
         }
         None
     }
 
-    /// If so, the Z80 comes back to this address afterwards, and must not be seen there twice.
-    fn is_interrupt_next(&mut self) -> bool {
-        self.bus.vdp.catch_up(self.bus.cycles);
-        self.bus.int_active() && self.cpu.regs.get_iff1()
+    pub fn cycles(&self) -> u64 {
+        self.cycles
     }
 
-    pub fn cycles(&self) -> u64 {
-        self.bus.cycles
+    /// What has been used so far that the emulator does not model, such as "the sound of the PSG".
+    pub fn not_modelled(&self) -> Vec<String> {
+        self.bus.gaps.iter().chain(self.bus.vdp.gaps.iter()).map(String::from).collect()
+    }
+
+    /// What has been sent to openMSX's debug device since the last call, up to 1 MiB.
+    pub fn take_debug_text(&mut self) -> String {
+        std::mem::take(&mut self.bus.debug.text)
     }
 
     /// Halted with interrupts off, which nothing on an MSX ends.
     pub fn is_dead(&self) -> bool {
-        self.cpu.is_halted() && !self.cpu.regs.get_iff1()
+        self.cpu.is_halted && !self.cpu.iff1
     }
 
     pub fn registers(&mut self) -> Registers {
-        Registers::read(&mut self.cpu.regs)
+        Registers::read(&self.cpu)
     }
 
     /// Also ends a HALT.
     pub fn set_registers(&mut self, registers: Registers) {
-        let (mode, vector) = (self.cpu.get_im(), self.cpu.regs.get_i());
-        self.cpu = Z80::default();
-        self.cpu.set_im(mode.into());
-        self.cpu.regs.set_i(vector);
-        registers.write(&mut self.cpu.regs);
+        self.cpu.is_halted = false;
+        registers.write(&mut self.cpu);
     }
 
     /// Memory as the Z80 sees it now.

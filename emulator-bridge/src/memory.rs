@@ -3,6 +3,8 @@
 //! Every ROM and the RAM lie in one array. The Z80's 64K is eight windows of 8K onto it, which are
 //! worked out again whenever a slot or bank register changes.
 
+use std::ops::Range;
+
 use crate::Bios;
 use crate::cartridge::{Banks, Cartridge, RomMapper};
 
@@ -11,6 +13,8 @@ const SEGMENT: usize = 0x4000;
 const SUBSLOT_REGISTER: u16 = 0xFFFF;
 /// The array begins with a window of FFh, for where nothing answers.
 const UNMAPPED: usize = 0;
+/// The unit in which memory counts as the program's.
+const PIECE: usize = 0x100;
 
 /// A slot's number, such as 1 or 3-2.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,8 +69,10 @@ pub(crate) struct Memory {
     writable: [bool; 8],
     /// Of a link that has registers in memory.
     pub link_slot: Option<Slot>,
-    /// Whether any page shows that slot.
-    pub is_link_in_sight: bool,
+    /// Below this address, no register is in sight.
+    plain_below: u16,
+    /// For each piece of the array.
+    is_programs: Vec<bool>,
 }
 
 impl Memory {
@@ -89,7 +95,8 @@ impl Memory {
             windows: [UNMAPPED; 8],
             writable: [false; 8],
             link_slot: None,
-            is_link_in_sight: false,
+            plain_below: 0,
+            is_programs: Vec::new(),
         };
         let (main, sub) = bios.main_and_sub();
         for (slot, rom) in [(Slot::primary(0), main), (Slot::secondary(3, 0), sub)] {
@@ -98,6 +105,10 @@ impl Memory {
         }
         for (slot, Cartridge { rom, mapper }) in cartridges {
             let (start, windows) = memory.store(rom);
+            if *mapper == RomMapper::Plain && windows > 4 {
+                memory.plug(*slot, Device::SystemRom { start, windows });
+                continue;
+            }
             memory.plug(
                 *slot,
                 Device::Cartridge {
@@ -111,6 +122,7 @@ impl Memory {
         // Real RAM does not power up as zeros, so nothing may count on that.
         let (start, _) = memory.store(&[0xFF, 0x00, 0xA7, 0x76].repeat(segments * SEGMENT / 4));
         memory.plug(ram_slot, Device::Ram { start });
+        memory.is_programs = vec![false; memory.bytes.len() / PIECE];
         memory.remap();
         memory
     }
@@ -138,22 +150,76 @@ impl Memory {
         self.remap();
     }
 
-    #[inline]
+    #[inline(always)]
+    fn place(&self, address: u16) -> usize {
+        self.windows[usize::from(address >> 13)] + usize::from(address) % WINDOW
+    }
+
+    /// `None` where a register may be.
+    #[inline(always)]
+    pub fn read_plain(&self, address: u16) -> Option<u8> {
+        self.bytes.get(self.place(address)).copied().filter(|_| address < self.plain_below)
+    }
+
+    /// False, with nothing done, unless it is plain RAM.
+    #[inline(always)]
+    pub fn write_plain(&mut self, address: u16, value: u8) -> bool {
+        let is_ram = self.writable[usize::from(address >> 13)] && address != SUBSLOT_REGISTER;
+        let place = self.place(address);
+        self.bytes.get_mut(place).filter(|_| is_ram).map(|byte| *byte = value).is_some()
+    }
+
     pub fn read(&self, address: u16) -> u8 {
         if address == SUBSLOT_REGISTER && self.expanded[self.primary_of(3)] {
             return !self.secondary[self.primary_of(3)];
         }
-        self.bytes[self.windows[usize::from(address >> 13)] + usize::from(address) % WINDOW]
+        self.bytes[self.place(address)]
     }
 
-    #[inline]
     pub fn write(&mut self, address: u16, value: u8) {
-        let window = usize::from(address >> 13);
-        if self.writable[window] && address != SUBSLOT_REGISTER {
-            self.bytes[self.windows[window] + usize::from(address) % WINDOW] = value;
-        } else {
+        if !self.write_plain(address, value) {
             self.write_register(address, value);
         }
+    }
+
+    /// Four bytes, and whether they are the program's.
+    #[inline]
+    pub fn code_at(&self, address: u16) -> ([u8; 4], bool) {
+        let place = self.place(address);
+        let bytes = match self.bytes[place..].first_chunk() {
+            Some(bytes) if place % WINDOW <= WINDOW - bytes.len() => *bytes,
+            _ => [0, 1, 2, 3].map(|offset| self.read(address.wrapping_add(offset))),
+        };
+        (bytes, self.is_programs[place / PIECE])
+    }
+
+    /// Of the RAM, only `addresses` are the program's from now on, with these segments in the pages.
+    pub fn give_ram(&mut self, segments: [u8; 4], addresses: Range<u16>) {
+        let start = self.ram_start();
+        self.is_programs[start / PIECE..].fill(false);
+        for address in addresses.step_by(PIECE) {
+            let place = self.place_in_ram(segments, address);
+            self.is_programs[place / PIECE] = true;
+        }
+    }
+
+    /// The cartridge in `slot` is the program.
+    pub fn give_rom(&mut self, Slot { primary, secondary }: Slot) {
+        if let Device::SystemRom { start, windows } | Device::Cartridge { start, windows, .. } =
+            self.devices[usize::from(primary)][usize::from(secondary.unwrap_or(0))]
+        {
+            self.is_programs[start / PIECE..][..windows * WINDOW / PIECE].fill(true);
+        }
+    }
+
+    /// The RAM is the end of the array.
+    fn ram_start(&self) -> usize {
+        self.bytes.len() - (usize::from(self.segment_mask) + 1) * SEGMENT
+    }
+
+    fn place_in_ram(&self, segments: [u8; 4], address: u16) -> usize {
+        let segment = usize::from(segments[usize::from(address >> 14)]);
+        self.ram_start() + segment * SEGMENT + usize::from(address) % SEGMENT
     }
 
     fn write_register(&mut self, address: u16, value: u8) {
@@ -195,22 +261,38 @@ impl Memory {
 
     /// The mapper's byte with these segments in its pages, whichever slots are selected.
     pub fn read_ram(&self, segments: [u8; 4], address: u16) -> u8 {
-        let segment = usize::from(segments[usize::from(address >> 14)]);
-        let byte = |device: &Device| match device {
-            Device::Ram { start } => {
-                Some(self.bytes[start + segment * SEGMENT + usize::from(address) % SEGMENT])
-            }
-            _ => None,
-        };
-        self.devices.as_flattened().iter().find_map(byte).unwrap_or(0xFF)
+        self.bytes[self.place_in_ram(segments, address)]
+    }
+
+    fn device_at(&self, address: u16) -> &Device {
+        let (primary, secondary) = self.slot_of(usize::from(address >> 14));
+        &self.devices[primary][secondary]
+    }
+
+    pub fn is_scc_at(&self, address: u16) -> bool {
+        (0x9800..0xA000).contains(&address)
+            && matches!(self.device_at(address),
+                Device::Cartridge { mapper: RomMapper::KonamiScc, banks, .. } if banks[2] & 0x3F == 0x3F)
+    }
+
+    pub fn is_cartridge_in_page_1(&self) -> bool {
+        matches!(self.device_at(0x4000), Device::Cartridge { .. })
+    }
+
+    pub fn is_sub_rom_in_page_0(&self) -> bool {
+        self.slot_of(0) == (3, 0)
     }
 
     pub fn is_main_rom_in_page_0(&self) -> bool {
         self.slot_of(0) == (0, 0)
     }
 
+    pub fn is_ram_at(&self, address: u16) -> bool {
+        self.writable[usize::from(address >> 13)]
+    }
+
     pub fn is_ram_in_page_0(&self) -> bool {
-        self.writable[0]
+        self.is_ram_at(0)
     }
 
     pub fn is_link_at(&self, address: u16) -> bool {
@@ -228,7 +310,8 @@ impl Memory {
     }
 
     fn remap(&mut self) {
-        self.is_link_in_sight = self.is_link_at(0x4000) || self.is_link_at(0x8000);
+        let is_link_in_sight = self.is_link_at(0x4000) || self.is_link_at(0x8000);
+        self.plain_below = if is_link_in_sight { 0x4000 } else { SUBSLOT_REGISTER };
         for window in 0..8 {
             let (primary, secondary) = self.slot_of(window / 2);
             let device = &self.devices[primary][secondary];

@@ -4,6 +4,7 @@
 //! had explained and then printed.
 
 use crate::bios::{CALBAS, CHGET, CHPUT, CHSNS, GETPNT, PUTPNT};
+use crate::disk_errors::DiskErrors;
 use crate::{Console, Machine, Style};
 
 const WARM_BOOT: u16 = 0x0000;
@@ -23,13 +24,17 @@ const CONSOLE_INPUT: [u8; 5] = [0x01, 0x07, 0x08, 0x0A, 0x48];
 /// Kernels look at the keyboard a few times for each character that they print.
 const POLLS_OF_WAITING: u32 = 100;
 const LONGEST_LINE: usize = 1024;
+/// What Nextor's tools leave in RAM for the next boot, and where.
+const BOOT_ORDERS: [(u16, &[u8]); 2] = [(0xA000, b"NEXTOR_EMU_DATA"), (0xA100, b"NEXTOR_BOOT_KEYS")];
 
 pub(crate) enum Event {
     Printed(u8),
     /// It has been waiting for a key since this cycle.
     Waiting(u64),
     /// The BIOS begins again from address 0.
-    Restarted,
+    Restarted { is_meant: bool },
+    ProgramBegan,
+    ProgramEnded,
     /// BASIC was called for, from this address if that is known.
     Basic(Option<u16>),
 }
@@ -50,6 +55,7 @@ pub(crate) struct Observer {
     in_program: bool,
     terminated: bool,
     explained: Option<Explained>,
+    disk_errors: DiskErrors,
     polls: u32,
     polling_since: u64,
     pub exit_code: u8,
@@ -65,6 +71,7 @@ impl Observer {
             in_program: false,
             terminated: true,
             explained: None,
+            disk_errors: DiskErrors::default(),
             polls: 0,
             polling_since: 0,
             exit_code: 0,
@@ -89,21 +96,34 @@ impl Observer {
         self.line.trim_end().ends_with('>') && (has_drive || !self.in_program)
     }
 
-    pub fn is_at_disk_error(&self) -> bool {
-        self.line.contains("Abort") && self.line.contains("Retry")
+    pub fn is_at_disk_error(&self, machine: &Machine) -> bool {
+        self.disk_errors.is_asking(&self.line, machine)
     }
 
-    /// The machine is about to run the instruction at `address`, one of [`WATCHED`].
+    /// The machine is about to run the instruction at a watched `address`.
     pub fn see(&mut self, address: u16, machine: &mut Machine) -> Option<Event> {
-        if machine.bus.memory.is_ram_in_page_0() {
+        let memory = &machine.bus.memory;
+        if memory.is_ram_in_page_0() {
+            let was_running = !self.terminated;
             self.see_dos(address, machine);
-        } else if machine.bus.memory.is_main_rom_in_page_0() {
+            let event = match address {
+                PROGRAM => Event::ProgramBegan,
+                _ if was_running && self.terminated => Event::ProgramEnded,
+                _ => return None,
+            };
+            self.disk_errors.see_program_change(machine);
+            return Some(event);
+        } else if memory.is_main_rom_in_page_0() {
             return self.see_bios(address, machine);
+        } else if address == SYNCHR && memory.is_sub_rom_in_page_0() && machine.has_our_bios {
+            let entry = trapped_address(machine);
+            machine.bus.gaps.note(format!("the sub ROM's entry {entry:04X}h"));
         }
         None
     }
 
     fn see_dos(&mut self, address: u16, machine: &mut Machine) {
+        self.disk_errors.see(address, machine);
         match address {
             PROGRAM => {
                 (self.in_program, self.terminated) = (machine.peek(LOAD_FLAG, 1) != [0], false)
@@ -111,6 +131,7 @@ impl Observer {
             // A kernel may go on from _TERM to address 0.
             WARM_BOOT if !self.terminated => self.terminate(0),
             BDOS => {
+                self.disk_errors.see_call(machine);
                 let registers = machine.registers();
                 (self.last_call, self.polls) = (registers.c(), 0);
                 if let Some(Explained { buffer, text: text @ None, .. }) = &mut self.explained {
@@ -172,17 +193,21 @@ impl Observer {
                 let asked = || {
                     CONSOLE_INPUT.contains(&self.last_call)
                         || self.is_at_prompt()
-                        || self.is_at_disk_error()
+                        || self.is_at_disk_error(machine)
                 };
                 (self.polls == POLLS_OF_WAITING && asked())
                     .then_some(Event::Waiting(self.polling_since))
             }
-            SYNCHR => {
-                let stack = machine.registers().sp;
-                Some(Event::Basic(Some(machine.peek_word(stack).wrapping_sub(1))))
-            }
+            SYNCHR => Some(Event::Basic(Some(trapped_address(machine)))),
             CALBAS => Some(Event::Basic(None)),
-            WARM_BOOT => Some(Event::Restarted),
+            WARM_BOOT => {
+                let holds = |&(address, order): &(u16, &[u8])| machine.peek(address, order.len()) == order;
+                // A shell's RESET is an inter-slot call to address 0.
+                let is_meant =
+                    BOOT_ORDERS.iter().any(holds) || !self.in_program && machine.registers().ix == 0;
+                (self.in_program, self.terminated) = (false, true);
+                Some(Event::Restarted { is_meant })
+            }
             _ => None,
         }
     }
@@ -192,6 +217,7 @@ impl Observer {
         if matches!(code, b'\n' | 0x0C) || self.codes.len() >= LONGEST_LINE {
             self.line.clear();
             self.codes.clear();
+            self.disk_errors.see_new_line();
             return;
         }
         self.console.decode(&[code], &mut self.line);
@@ -203,4 +229,11 @@ impl Observer {
             self.exit_code = error.code;
         }
     }
+}
+
+
+/// That of the RST which has just been run.
+fn trapped_address(machine: &mut Machine) -> u16 {
+    let stack = machine.registers().sp;
+    machine.peek_word(stack).wrapping_sub(1)
 }

@@ -25,6 +25,14 @@ impl Psg {
         }
     }
 
+    /// Whether `value` would turn a silent channel's volume up.
+    pub fn begins_to_sound(&self, value: u8) -> bool {
+        let is_silent = |volume: u8| volume & 0x1F == 0;
+        (8..=10).contains(&self.selected)
+            && is_silent(self.registers[usize::from(self.selected)])
+            && !is_silent(value)
+    }
+
     pub fn write(&mut self, value: u8, now: u64) {
         self.registers[usize::from(self.selected)] = value;
         if self.selected == OUTPUT_PORT {

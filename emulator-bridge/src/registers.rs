@@ -1,6 +1,6 @@
 //! A copy of the Z80's registers.
 
-use rustzx_z80::Regs;
+use crate::z80::Z80;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Registers {
@@ -34,31 +34,15 @@ impl Registers {
         self.af & 1 != 0
     }
 
-    pub(crate) fn read(cpu: &mut Regs) -> Self {
-        let mut swap_banks = || {
-            cpu.exx();
-            cpu.swap_af_alt();
-            [cpu.get_af(), cpu.get_bc(), cpu.get_de(), cpu.get_hl()]
-        };
-        let (other_bank, [af, bc, de, hl]) = (swap_banks(), swap_banks());
-        let (ix, iy, sp, pc) = (cpu.get_ix(), cpu.get_iy(), cpu.get_sp(), cpu.get_pc());
-        Self { af, bc, de, hl, ix, iy, sp, pc, other_bank, interrupts: cpu.get_iff1() }
+    pub(crate) fn read(cpu: &Z80) -> Self {
+        let &Z80 { bc, de, hl, ix, iy, sp, pc, other_bank, iff1, .. } = cpu;
+        Self { af: cpu.af(), bc, de, hl, ix, iy, sp, pc, other_bank, interrupts: iff1 }
     }
 
-    pub(crate) fn write(&self, cpu: &mut Regs) {
-        for [af, bc, de, hl] in [self.other_bank, [self.af, self.bc, self.de, self.hl]] {
-            cpu.exx();
-            cpu.swap_af_alt();
-            cpu.set_af(af);
-            cpu.set_bc(bc);
-            cpu.set_de(de);
-            cpu.set_hl(hl);
-        }
-        cpu.set_ix(self.ix);
-        cpu.set_iy(self.iy);
-        cpu.set_sp(self.sp);
-        cpu.set_pc(self.pc);
-        cpu.set_iff1(self.interrupts);
-        cpu.set_iff2(self.interrupts);
+    pub(crate) fn write(&self, cpu: &mut Z80) {
+        [cpu.a, cpu.f] = self.af.to_be_bytes();
+        (cpu.bc, cpu.de, cpu.hl, cpu.other_bank) = (self.bc, self.de, self.hl, self.other_bank);
+        (cpu.ix, cpu.iy, cpu.sp, cpu.pc) = (self.ix, self.iy, self.sp, self.pc);
+        (cpu.iff1, cpu.iff2) = (self.interrupts, self.interrupts);
     }
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::bios::{GETPNT, KEYBUF, PUTPNT};
 use crate::calls::{DosCall, ROM_BDOS, Tracer};
 use crate::link::LinkStats;
-use crate::observer::{BDOS, Event, Observer, WATCHED};
+use crate::observer::{BDOS, Event, Observer, PROGRAM, WATCHED};
 use crate::{CLOCK_HZ, Machine, charset, seconds};
 
 /// The longest that MSX time runs between looks at the machine.
@@ -17,6 +17,11 @@ const SLICE: u64 = CLOCK_HZ / 60;
 const REST: u64 = CLOCK_HZ;
 /// What a shell's line editor takes.
 const LONGEST_COMMAND: usize = 127;
+/// Where a cartridge or a disk that starts itself may have its code.
+const SEGMENTS_AT_BOOT: [u8; 4] = [3, 2, 1, 0];
+const RAM_AT_BOOT: std::ops::Range<u16> = PROGRAM..0xE000;
+/// Nextor's tools that end by restarting the machine.
+const RESTARTERS: [&str; 2] = ["EMUFILE", "NEXBOOT"];
 
 /// Why [`Session::run_until`] returned.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -32,6 +37,8 @@ pub enum Stop {
     /// BASIC is needed, or the BIOS routine at this address, which ours lacks.
     Basic(Option<u16>),
     Halted,
+    /// Only after [`Session::stop_at_restarts`].
+    Restarted,
 }
 
 impl fmt::Display for Stop {
@@ -47,6 +54,7 @@ impl fmt::Display for Stop {
             Self::Basic(Some(address)) => {
                 write!(f, "the MSX called {address:04X}h, which is BASIC's or not in this BIOS")
             }
+            Self::Restarted => f.write_str("the MSX restarted"),
             Self::Halted => f.write_str("the MSX halted with interrupts off"),
         }
     }
@@ -69,6 +77,8 @@ pub struct Report {
     /// Those that came to an end.
     pub commands: Vec<CommandReport>,
     pub link: LinkStats,
+    /// See [`Machine::not_modelled`].
+    pub not_modelled: Vec<String>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -85,6 +95,7 @@ pub struct Session {
     observer: Observer,
     tracer: Option<Tracer>,
     restarts: u32,
+    stops_at_restarts: bool,
     /// What the mapper held when DOS was last called.
     callers_segments: [u8; 4],
     keys: VecDeque<u8>,
@@ -99,12 +110,14 @@ pub struct Session {
 impl Session {
     pub fn new(mut machine: Machine) -> Self {
         WATCHED.into_iter().for_each(|address| machine.watch(address));
+        machine.bus.memory.give_ram(SEGMENTS_AT_BOOT, RAM_AT_BOOT);
         let (keys, output, commands) = Default::default();
         Self {
             machine,
             observer: Observer::new(),
             tracer: None,
             restarts: 0,
+            stops_at_restarts: false,
             callers_segments: [0; 4],
             keys,
             output,
@@ -142,6 +155,7 @@ impl Session {
     /// The reset button. Queued keys and the running command are dropped.
     pub fn reset(&mut self) {
         self.machine.reset();
+        self.machine.bus.memory.give_ram(SEGMENTS_AT_BOOT, RAM_AT_BOOT);
         (self.observer, self.running) = (Observer::new(), None);
         self.is_between_commands = false;
         self.keys.clear();
@@ -155,6 +169,12 @@ impl Session {
     /// How often software has jumped to the start of the BIOS.
     pub fn restarts(&self) -> u32 {
         self.restarts
+    }
+
+    /// Makes [`Self::run_until`] stop at a restart that nobody has asked for, as a crash may cause.
+    /// A shell's RESET and Nextor's tools do ask.
+    pub fn stop_at_restarts(&mut self) {
+        self.stops_at_restarts = true;
     }
 
     /// Records DOS calls from now on. They pile up until [`Self::take_calls`].
@@ -196,6 +216,7 @@ impl Session {
         Self::check_command(command)?;
         self.type_keys(&format!("{command}\r"))?;
         self.observer.begin_command();
+        self.machine.bus.history.forget_program();
         self.running = Some((command.to_owned(), self.machine.cycles()));
         Ok(())
     }
@@ -220,12 +241,37 @@ impl Session {
             match self.observer.see(address, &mut self.machine) {
                 Some(Event::Printed(code)) => self.output.push(code),
                 Some(Event::Waiting(since)) if self.keys.is_empty() => return self.waiting(since),
-                Some(Event::Restarted) => self.restarts += 1,
+                Some(Event::Restarted { is_meant }) => {
+                    self.restarts += 1;
+                    self.machine.bus.memory.give_ram(SEGMENTS_AT_BOOT, RAM_AT_BOOT);
+                    if self.stops_at_restarts && !is_meant && !self.is_running_a_restarter() {
+                        return Stop::Restarted;
+                    }
+                }
+                Some(Event::ProgramBegan) => self.begin_program(),
+                Some(Event::ProgramEnded) => self.machine.bus.memory.give_ram([0; 4], 0..0),
                 Some(Event::Basic(address)) => return Stop::Basic(address),
                 _ => {}
             }
         }
         Stop::Deadline
+    }
+
+    fn is_running_a_restarter(&self) -> bool {
+        let word = self.running.as_ref().and_then(|(command, _)| command.split_whitespace().next());
+        word.is_some_and(|word| RESTARTERS.iter().any(|name| word.to_uppercase().contains(name)))
+    }
+
+    fn begin_program(&mut self) {
+        let is_shell = self.tracer.as_ref().is_some_and(|tracer| tracer.is_shell_running);
+        let is_program = self.observer.is_in_program() && !is_shell;
+        let top = if is_program { self.machine.peek_word(BDOS + 1) & 0xFF00 } else { 0 };
+        let bus = &mut self.machine.bus;
+        bus.memory.give_ram(bus.memory.segments(), PROGRAM..top);
+        if is_program {
+            bus.history.forget_program();
+            bus.history.add(PROGRAM, &bus.memory);
+        }
     }
 
     /// Leaves a waiting machine alone for as long as a person would before they type, so that its
@@ -242,7 +288,7 @@ impl Session {
     }
 
     fn waiting(&mut self, since: u64) -> Stop {
-        if self.observer.is_at_disk_error() {
+        if self.observer.is_at_disk_error(&self.machine) {
             return Stop::DiskError;
         }
         if !self.observer.is_at_prompt() {
@@ -250,6 +296,7 @@ impl Session {
         }
         self.booted.get_or_insert(since);
         self.is_between_commands = true;
+        self.machine.bus.memory.give_ram([0; 4], 0..0);
         if let Some((command, began)) = self.running.take() {
             let msx_seconds = seconds(since.saturating_sub(began));
             self.commands.push(CommandReport {
@@ -289,6 +336,7 @@ impl Session {
             boot_msx_seconds: self.booted.map(seconds),
             commands: self.commands.clone(),
             link: self.machine.link_stats(),
+            not_modelled: self.machine.not_modelled(),
         }
     }
 }

@@ -24,6 +24,8 @@ pub enum Firmware {
     Rom(PathBuf),
     /// The driver alone, which joins a disk system in another cartridge.
     Guest,
+    /// There is no such cartridge, and no server.
+    Absent,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -33,6 +35,8 @@ pub struct Computer {
     pub settings: Settings,
     pub bios: Option<PathBuf>,
     pub cartridges: Vec<Insert>,
+    /// A cartridge that is the program under test.
+    pub program: Option<Insert>,
     /// Of the FarDrive cartridge. `None` is the first that is free.
     pub slot: Option<Slot>,
     /// In kilobytes. `None` here and for the clock is the emulator's own choice.
@@ -54,12 +58,16 @@ impl Computer {
         let settings = self.wired();
         settings.check()?;
         let mut config = Config::default();
-        config.cartridges =
-            cartridges::arrange((self.slot, self.cartridge(&settings)?), &self.cartridges)?;
+        let ours = self.cartridge(&settings)?.map(|cartridge| (self.slot, cartridge));
+        let has_link = ours.is_some();
+        cartridges::arrange(&mut config, self.program.as_ref(), ours, &self.cartridges)?;
         config.ram_kilobytes = check_ram(self.ram.unwrap_or(config.ram_kilobytes))?;
         config.clock = self.clock.unwrap_or(config.clock);
         if let Some(path) = &self.bios {
             config.bios = files::load(path, Bios::parse)?;
+        }
+        if !has_link {
+            return Ok(Session::new(Machine::new(config)));
         }
         let mut wiring = Wiring::new(settings.baud());
         wiring.modem = settings.has_modem();
@@ -78,8 +86,9 @@ impl Computer {
         settings
     }
 
-    fn cartridge(&self, settings: &Settings) -> Result<Cartridge> {
+    fn cartridge(&self, settings: &Settings) -> Result<Option<Cartridge>> {
         let kernel = match &self.firmware {
+            Firmware::Absent => return Ok(None),
             Firmware::FarDos => Kernel::parse(fardos::BASE)?,
             Firmware::Kernel(path) => files::load(path, Kernel::parse)?,
             Firmware::Rom(path) => {
@@ -87,16 +96,16 @@ impl Computer {
                     let is_plain = rom.len() <= 0x8000 && rom.starts_with(b"AB");
                     let mapper =
                         if is_plain { RomMapper::Plain } else { cartridges::kernel_mapper(rom)? };
-                    anyhow::Ok(Cartridge { rom: rom.into(), mapper })
+                    anyhow::Ok(Some(Cartridge { rom: rom.into(), mapper }))
                 });
             }
             Firmware::Guest => {
                 let rom = fardrive_driver::guest_rom(settings)?;
-                return Ok(Cartridge { rom, mapper: RomMapper::Plain });
+                return Ok(Some(Cartridge { rom, mapper: RomMapper::Plain }));
             }
         };
         let driver = Driver::parse(&fardrive_driver::driver(settings)?)?;
         let rom = fardrive_kernel::link(&kernel, &driver, &Mapper::Ascii16, None)?;
-        Ok(Cartridge { rom, mapper: RomMapper::Ascii16 })
+        Ok(Some(Cartridge { rom, mapper: RomMapper::Ascii16 }))
     }
 }

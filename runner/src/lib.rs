@@ -5,6 +5,7 @@ mod computer;
 pub mod files;
 mod joystick;
 mod keys;
+mod mappers;
 mod script;
 mod symbols;
 pub mod test;

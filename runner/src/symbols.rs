@@ -26,6 +26,16 @@ impl Symbols {
         }
     }
 
+    /// The name at `address`, or the nearest within `reach` below it and how far that is. SDCC's
+    /// own names for areas and source lines are left out.
+    pub fn name(&self, address: u16, reach: u16) -> Option<String> {
+        let is_users = |name: &str| !name.starts_with("s__") && !name.starts_with("l__") && !name.contains('$');
+        let below = self.0.iter().filter(|(name, _)| is_users(name));
+        let below = below.filter_map(|(name, &at)| Some((address.checked_sub(at)?, name)));
+        let (offset, name) = below.min().filter(|&(offset, _)| offset <= reach)?;
+        Some(if offset == 0 { name.clone() } else { format!("{name}+{offset}") })
+    }
+
     /// A name or a number, perhaps with `+` and a number after it.
     pub fn address(&self, text: &str) -> Result<u16, String> {
         let (base, offset) = text.split_once('+').unwrap_or((text, "0"));
@@ -65,6 +75,9 @@ mod tests {
         for wrong in ["d", "each", "b+4000h", "b+", "10000h", ""] {
             assert!(symbols.address(wrong).is_err(), "{wrong}");
         }
+        let names = [(0xC000, 9), (0xC002, 0), (0xC005, 2), (0xC005, 1)];
+        let names = names.map(|(address, reach)| symbols.name(address, reach).unwrap_or_default());
+        assert_eq!(names, ["", "b", "_c+2", ""]);
         assert!(Symbols::parse("no symbols").is_err());
     }
 }

@@ -9,6 +9,7 @@
 //! # Ok::<(), z80_asm::Errors>(())
 //! ```
 
+mod disassemble;
 mod encode;
 mod error;
 mod expr;
@@ -27,6 +28,7 @@ mod token;
 
 use std::path::{Path, PathBuf};
 
+pub use disassemble::disassemble;
 pub use error::Errors;
 pub use program::Program;
 

@@ -4,6 +4,7 @@ mod signature;
 
 use std::fmt;
 
+use crate::machine::Errand;
 use crate::observer::{BDOS, PROGRAM, TERM, TERM0};
 use crate::{Machine, Registers, seconds};
 
@@ -71,7 +72,7 @@ pub(crate) struct Tracer {
     pub ended: Vec<DosCall>,
     /// A shell from disk is loaded and started as any program is, so only its name tells.
     has_opened_shell: bool,
-    is_shell_running: bool,
+    pub is_shell_running: bool,
 }
 
 impl Tracer {
@@ -82,7 +83,7 @@ impl Tracer {
         }
         let is_entry =
             address == ROM_BDOS || address == BDOS && machine.bus.memory.is_ram_in_page_0();
-        if !is_entry && Some(address) != machine.awaited() {
+        if !is_entry && Some(address) != machine.awaited(Errand::Return) {
             return;
         }
         let now = machine.registers();
@@ -113,11 +114,11 @@ impl Tracer {
             arguments,
             results: None,
         });
-        machine.await_address(Some(machine.peek_word(now.sp)));
+        machine.await_address(Errand::Return, Some(machine.peek_word(now.sp)));
     }
 
     pub fn end_call(&mut self, machine: &mut Machine) {
-        machine.await_address(None);
+        machine.await_address(Errand::Return, None);
         if let Some(call) = self.open.take()
             && !self.ended.last_mut().is_some_and(|last| last.absorb(&call))
         {

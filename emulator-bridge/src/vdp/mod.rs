@@ -8,6 +8,7 @@ mod screen;
 mod settings;
 mod sprites;
 
+use crate::gaps::Gaps;
 use beam::Beam;
 use commands::Engine;
 use screen::Splits;
@@ -24,7 +25,12 @@ const COLLIDED: u8 = 0x20;
 /// The cycles for which the marked line shows in the status, if it makes no interrupt.
 const MARK_CYCLES: u64 = 48;
 
+/// The fewest cycles between two bytes of the data port, while the picture is drawn.
+const DATA_CYCLES: u64 = 15;
+
 pub(crate) struct Vdp {
+    pub gaps: Gaps,
+    last_data: u64,
     vram: Vec<u8>,
     settings: Settings,
     beam: Beam,
@@ -51,6 +57,8 @@ impl Vdp {
     pub fn new(now: u64) -> Self {
         let beam = Beam::new(now);
         Self {
+            gaps: Gaps::default(),
+            last_data: 0,
             vram: vec![0; VRAM_SIZE],
             settings: Settings::default(),
             next_event: beam.next_end,
@@ -68,6 +76,10 @@ impl Vdp {
             blink_start: 0,
             is_interrupting: false,
         }
+    }
+
+    pub fn reset(&mut self, now: u64) {
+        *self = Self { gaps: std::mem::take(&mut self.gaps), ..Self::new(now) };
     }
 
     pub fn memory(&self) -> &[u8] {
@@ -91,6 +103,9 @@ impl Vdp {
             self.run_engine(event);
             if event == self.beam.next_end {
                 self.check_sprites(event);
+                if self.settings.is_display_on() && self.settings.mode().is_none() {
+                    self.gaps.note("a screen mode that the V9938's data book does not describe");
+                }
                 self.splits.end_frame(&self.settings);
                 self.beam.end_frame(&self.settings);
                 (self.status, self.lines_checked) = (self.status | FRAME_ENDED, 0);
@@ -159,6 +174,10 @@ impl Vdp {
 
     pub fn write_data(&mut self, value: u8, now: u64) {
         let address = self.advance(now);
+        let is_hasty = now - std::mem::replace(&mut self.last_data, now) < DATA_CYCLES;
+        if is_hasty && self.settings.is_display_on() && now > self.beam.top(&self.settings) {
+            self.gaps.note("writes to video memory that are too quick for a real V9938");
+        }
         self.vram[address] = value;
         self.read_ahead = value;
     }
@@ -255,8 +274,14 @@ impl Vdp {
             return;
         }
         self.catch_up(now);
+        if register == 45 && value & 0x70 != 0 {
+            self.gaps.note("the V9938's expansion memory");
+        }
         if let Some(register) = register.checked_sub(32) {
             return self.engine.write(register, value, now, &self.settings);
+        }
+        if (25..=27).contains(&register) && value != 0 {
+            self.gaps.note("the V9958's registers 25 to 27");
         }
         if register == 13 {
             self.blink_start = self.beam.frames;

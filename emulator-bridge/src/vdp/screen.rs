@@ -3,7 +3,7 @@
 use super::Vdp;
 use super::lines::{Painter, WIDTH};
 use super::settings::{Mode, Settings};
-use crate::{Picture, charset};
+use crate::{Console, Picture};
 
 /// In pixels of the picture, at each side.
 const BORDER: usize = 16;
@@ -88,7 +88,7 @@ impl Vdp {
         let (painter, columns) = (self.painter(&self.settings, true), self.columns());
         let row = |row: usize| {
             let codes = (row * columns..).take(columns).map(|place| painter.name(mode, place));
-            codes.map(charset::to_char).collect::<String>().trim_end().to_owned()
+            Console::row(&codes.collect::<Vec<_>>())
         };
         (0..self.settings.lines().div_ceil(8)).map(row).collect()
     }

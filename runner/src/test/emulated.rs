@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use fardrive_emulator::{CLOCK_HZ, Console, Machine, Session, Stop, Style, cycles, seconds};
+use fardrive_emulator::{CLOCK_HZ, Console, JoystickPort, Machine, Session, Stop, Style, cycles, seconds};
 
 use super::drives::Drives;
 use super::evidence::{self, RecentCalls};
@@ -11,6 +11,7 @@ use super::plan::{Handling, Test};
 use super::step::KEY_STROKE;
 use super::steps::{Ended, Msx, Problem, quoted, section};
 use crate::Firmware;
+use crate::symbols::Symbols;
 
 const FRAME: u64 = CLOCK_HZ / 60;
 /// A program that polls the keyboard may look as if it waits, and yet go on by itself.
@@ -50,6 +51,8 @@ impl Emulated {
         let drives = Drives::new(test)?;
         let mut session = test.computer.switch_on(|| Ok(drives.address()))?;
         session.trace();
+        session.stop_at_restarts();
+        session.machine.record_instructions();
         Ok(Self {
             session,
             drives,
@@ -73,9 +76,18 @@ impl Emulated {
     }
 
     /// For a report, and the screen as a PNG file.
-    pub fn evidence(&mut self) -> (String, Option<Vec<u8>>) {
+    pub fn evidence(&mut self, symbols: &Symbols) -> (String, Option<Vec<u8>>) {
         let png = self.session.machine.picture().map(|picture| picture.png());
-        (evidence::describe(&mut self.session, &self.calls), png)
+        (evidence::describe(&mut self.session, &self.calls, symbols), png)
+    }
+
+    /// What went to the debug device, and what the emulator lacked.
+    pub fn log(&mut self) -> String {
+        let machine = &mut self.session.machine;
+        let text = machine.take_debug_text();
+        let debug = text.lines().map(|line| format!("debug: {line}\n"));
+        let gaps = machine.not_modelled().into_iter().map(|it| format!("not emulated: {it}\n"));
+        debug.chain(gaps).collect()
     }
 
     fn now(&self) -> u64 {
@@ -91,7 +103,6 @@ impl Emulated {
 
     /// Runs for up to a frame. An error says how the machine crashed.
     fn advance(&mut self) -> Result<(), String> {
-        let restarts = self.session.restarts();
         let stop = self.session.run_until(self.now() + FRAME);
         let (printed, calls) = (self.session.take_output(), self.session.take_calls());
         if !printed.is_empty() || !calls.is_empty() {
@@ -100,7 +111,6 @@ impl Emulated {
         calls.into_iter().for_each(|call| self.calls.add(call));
         self.take_in(&printed);
         match stop {
-            _ if self.session.restarts() != restarts => return Err("the MSX restarted".into()),
             _ if self.output.len() > MOST_OUTPUT => return Err("the MSX printed over 4 MiB".into()),
             Stop::Deadline => return self.check_for_dead_loop(),
             Stop::Prompt => {
@@ -317,6 +327,11 @@ impl Msx for Emulated {
             Handling::Joystick(moves, seconds) => moves.iter().try_for_each(|held| {
                 self.hold(*seconds, |machine, is_down| held.set(machine, is_down))
             }),
+            &Handling::Mouse { right, down } => {
+                self.session.machine.move_mouse(JoystickPort::First, right, down);
+                self.waiting = None;
+                self.pause(KEY_STROKE)
+            }
             Handling::Picture(path) => self.wait_for_picture(path, timeout),
             Handling::Memory { name, address, bytes } => {
                 self.wait_for_memory(name, *address, bytes, timeout)

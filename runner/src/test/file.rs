@@ -1,5 +1,6 @@
 //! A test file's settings.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -31,6 +32,7 @@ struct File {
     bios: Option<Spanned<OneLine>>,
     #[serde(default)]
     cartridges: Vec<Spanned<OneLine>>,
+    program: Option<Spanned<OneLine>>,
     clock: Option<Spanned<toml::Value>>,
     symbols: Option<Spanned<OneLine>>,
     timeout: Option<Spanned<f64>>,
@@ -46,10 +48,14 @@ struct Drive {
     size: Option<toml::Value>,
 }
 
-/// The file, for checks that name the line of a value.
-pub struct Source(pub Document);
+/// The file, for checks that name the line of a value, and the paths that have been taken from it.
+pub struct Source(pub Document, RefCell<Vec<PathBuf>>);
 
 impl Source {
+    fn new(document: Document) -> Self {
+        Self(document, RefCell::default())
+    }
+
     pub fn check<T, U, E: Display>(
         &self,
         value: &Spanned<T>,
@@ -62,8 +68,20 @@ impl Source {
         self.check(value, |OneLine(path)| self.existing(path))
     }
 
-    fn existing(&self, path: &str) -> Result<PathBuf, String> {
+    pub fn resolve(&self, path: &str) -> PathBuf {
         let found = self.0.resolve(path);
+        self.1.borrow_mut().push(found.clone());
+        found
+    }
+
+    fn insert(&self, value: &Spanned<OneLine>) -> Result<Insert, Error> {
+        let mut insert: Insert = self.check(value, |text| text.0.parse())?;
+        insert.path = self.check(value, |_| self.existing(&insert.path.to_string_lossy()))?;
+        Ok(insert)
+    }
+
+    fn existing(&self, path: &str) -> Result<PathBuf, String> {
+        let found = self.resolve(path);
         if path.is_empty() || !found.exists() {
             return Err(format!(
                 "there is no file or folder \"{}\"; paths start at the test file's folder",
@@ -100,6 +118,11 @@ fn clock(value: &toml::Value) -> Result<DateTime, &'static str> {
 }
 
 impl File {
+    /// A cartridge's test has no disk system unless it names drives.
+    fn is_alone(&self) -> bool {
+        self.program.is_some() && self.drives.is_none()
+    }
+
     fn computer(&self, source: &Source) -> Result<Computer, Error> {
         let mut computer = Computer::default();
         if let Some(kernel) =
@@ -119,10 +142,11 @@ impl File {
         computer.bios = self.bios.as_ref().map(|bios| source.path(bios)).transpose()?;
         computer.clock = self.clock.as_ref().map(|time| source.check(time, clock)).transpose()?;
         for cartridge in &self.cartridges {
-            let mut insert: Insert = source.check(cartridge, |text| text.0.parse())?;
-            insert.path =
-                source.check(cartridge, |_| source.existing(&insert.path.to_string_lossy()))?;
-            computer.cartridges.push(insert);
+            computer.cartridges.push(source.insert(cartridge)?);
+        }
+        computer.program = self.program.as_ref().map(|it| source.insert(it)).transpose()?;
+        if self.is_alone() {
+            computer.firmware = Firmware::Absent;
         }
         Ok(computer)
     }
@@ -143,7 +167,9 @@ impl File {
         source: &Source,
         sizes: &mut HashMap<PathBuf, u64>,
     ) -> Result<Vec<PathBuf>, Error> {
-        let Some(drives) = &self.drives else { return Ok(vec![source.0.resolve(".")]) };
+        let Some(drives) = &self.drives else {
+            return Ok(Vec::from_iter((!self.is_alone()).then(|| source.resolve("."))));
+        };
         if !(1..=MAX_DRIVES).contains(&drives.get_ref().len()) {
             return Err(source
                 .0
@@ -170,13 +196,22 @@ impl File {
 }
 
 pub fn load(path: &Path) -> Result<Test, Error> {
-    parse(path, Document::read(path)?)
+    parse(path, &Source::new(Document::read(path)?))
 }
 
-fn parse(path: &Path, document: Document) -> Result<Test, Error> {
-    let (file, source) = (document.parse::<File>()?, Source(document));
+/// The test's own file, and the files and folders that it names up to its first mistake.
+pub fn inputs(path: &Path) -> Vec<PathBuf> {
+    let named = Document::read(path).map(Source::new).map(|source| {
+        parse(path, &source).ok();
+        source.1.into_inner()
+    });
+    named.into_iter().flatten().chain([path.into()]).collect()
+}
+
+fn parse(path: &Path, source: &Source) -> Result<Test, Error> {
+    let file = source.0.parse::<File>()?;
     let mut sizes = HashMap::new();
-    let (computer, drives) = (file.computer(&source)?, file.drives(&source, &mut sizes)?);
+    let (computer, drives) = (file.computer(source)?, file.drives(source, &mut sizes)?);
     if file.step.is_empty() {
         return Err(source
             .0
@@ -184,8 +219,8 @@ fn parse(path: &Path, document: Document) -> Result<Test, Error> {
     }
     let timeout = file.timeout.as_ref().map_or(Ok(DEFAULT_TIMEOUT), |time| source.seconds(time))?;
     let mut context = Context {
-        source: &source,
-        symbols: file.symbols(&source)?,
+        source,
+        symbols: file.symbols(source)?,
         has_joystick_link: computer.settings.link == Link::Joystick,
         drives: drives.len(),
         timeout,
@@ -199,7 +234,7 @@ fn parse(path: &Path, document: Document) -> Result<Test, Error> {
         .name
         .filter(|name| !name.0.is_empty())
         .map_or_else(|| crate::files::shown(path), |name| name.0);
-    Ok(Test { name, computer, drives, sizes, actions })
+    Ok(Test { name, computer, drives, sizes, actions, symbols: context.symbols })
 }
 
 #[cfg(test)]
@@ -208,7 +243,7 @@ mod tests {
 
     fn read(text: &str) -> Result<Test, String> {
         let path = Path::new("t.toml");
-        parse(path, Document::from_bytes(path, text.as_bytes()).unwrap())
+        parse(path, &Source::new(Document::from_bytes(path, text.as_bytes()).unwrap()))
             .map_err(|error| error.to_string())
     }
 
@@ -277,6 +312,10 @@ mod tests {
             ("[[step]]\nmemory = 'score'\nbytes = [1]", 2, "`symbols` file"),
             ("[[step]]\nrun = 'A'\nbytes = [1]", 3, "needs `memory`"),
             ("[[step]]\nrun = 'A'\nwithin = 0", 3, "MSX seconds"),
+            ("program = 'Cargo.toml'\n[[step]]\nfile = 'X'", 3, "no drives"),
+            ("program = 'Cargo.toml'\n[[step]]\nrun = 'X'", 3, "no drives"),
+            ("program = 'Cargo.toml,mapper=big'", 1, "konami, konami-scc"),
+            ("[[step]]\nmouse = [1]", 2, "length"),
             ("symbols = 'Cargo.toml'\n[[step]]\nrun = 'A'", 1, "no symbols"),
         ] {
             let message = read(text).err().unwrap_or_else(|| panic!("{text} was taken"));
@@ -291,7 +330,7 @@ mod tests {
     fn no_mixture_of_keys_and_values_panics() {
         let keys = "name drives link baud ram clock timeout cartridges run start exit wait keys press \
                     pause output contains lacks screen file text same_as exists insert drive eject reboot \
-                    symbols joystick hold picture memory bytes within";
+                    symbols joystick hold picture memory bytes within program mouse";
         let values =
             "'' 'é' 'é:' 'A:' ':' '.' ',' '+' 0 -1 1e99 true [] [''] ['.'] [1] {} 12:00:00";
         let mut random = fastrand::Rng::with_seed(8);

@@ -20,26 +20,21 @@ pub fn junit(outcomes: &[Outcome]) -> String {
 fn case(outcome: &Outcome) -> String {
     let (name, file) = (escaped(&outcome.name), escaped(&outcome.path.to_string_lossy()));
     let time = outcome.took.as_secs_f64();
-    let mut xml =
+    let xml =
         format!(r#"    <testcase name="{name}" classname="{file}" file="{file}" time="{time:.3}""#);
-    let element = match outcome.verdict {
-        Verdict::Passed => return xml + "/>\n",
-        Verdict::Failed => "failure",
-        Verdict::Broken => "error",
-    };
-    let message = escaped(outcome.message.lines().next().unwrap_or_default());
-    xml += &format!(
-        ">\n      <{element} message=\"{message}\">{}</{element}>\n",
-        escaped(&outcome.report())
-    );
-    for picture in &outcome.pictures {
-        // Jenkins and GitLab show a file that is named so.
-        xml += &format!(
-            "      <system-out>[[ATTACHMENT|{}]]</system-out>\n",
-            escaped(&picture.to_string_lossy())
-        );
+    let mut inside = String::new();
+    if outcome.verdict != Verdict::Passed {
+        let element = if outcome.verdict == Verdict::Failed { "failure" } else { "error" };
+        let message = escaped(outcome.message.lines().next().unwrap_or_default());
+        let report = escaped(&outcome.report());
+        inside += &format!("      <{element} message=\"{message}\">{report}</{element}>\n");
     }
-    xml + "    </testcase>\n"
+    // Jenkins and GitLab show a file that is named so.
+    let attachments = outcome.pictures.iter().map(|it| format!("[[ATTACHMENT|{}]]", it.display()));
+    for text in attachments.chain(Some(outcome.log.clone()).filter(|log| !log.is_empty())) {
+        inside += &format!("      <system-out>{}</system-out>\n", escaped(&text));
+    }
+    if inside.is_empty() { xml + "/>\n" } else { format!("{xml}>\n{inside}    </testcase>\n") }
 }
 
 /// XML has no way at all to write most control characters, or the last two of the first plane.

@@ -12,8 +12,11 @@ mod remote;
 mod step;
 mod steps;
 mod suite;
+mod watch;
 
 pub use junit::junit;
 pub use outcome::{Outcome, Verdict};
 pub use remote::Machine;
 pub use suite::{Place, Progress, run, save_screens};
+
+pub use watch::Watch;

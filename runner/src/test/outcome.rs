@@ -23,6 +23,8 @@ pub struct Outcome {
     pub took: Duration,
     /// `None` unless an emulated MSX ran.
     pub msx_seconds: Option<f64>,
+    /// Lines of text from the debug device, and about what the emulator lacked. It is safe to print.
+    pub log: String,
     /// Where and why it did not pass.
     pub(super) message: String,
     pub(super) details: String,

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::joystick::Move;
+use crate::symbols::Symbols;
 use crate::{Chord, Computer};
 
 pub struct Test {
@@ -13,6 +14,7 @@ pub struct Test {
     /// Of the volumes of folders, in bytes and by canonical path.
     pub sizes: HashMap<PathBuf, u64>,
     pub actions: Vec<Planned>,
+    pub symbols: Symbols,
 }
 
 pub struct Planned {
@@ -54,6 +56,10 @@ pub enum Handling {
     /// With the seconds for which each is held.
     Press(Vec<Chord>, f64),
     Joystick(Vec<Move>, f64),
+    Mouse {
+        right: i16,
+        down: i16,
+    },
     Screen(Vec<String>),
     Picture(PathBuf),
     Memory {

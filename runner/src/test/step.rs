@@ -18,6 +18,8 @@ type Given<T> = Option<Spanned<T>>;
 /// In seconds: how long a key stays down, and then up.
 pub const KEY_STROKE: f64 = 0.1;
 
+const NO_DRIVES: &str = "the test has a `program` and no drives; give it `drives`";
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Step {
@@ -27,6 +29,7 @@ pub struct Step {
     keys: Given<String>,
     press: Given<Texts>,
     joystick: Given<Texts>,
+    mouse: Given<(i16, i16)>,
     hold: Given<f64>,
     pause: Given<f64>,
     exit: Given<u8>,
@@ -173,7 +176,7 @@ impl Found<'_> {
         };
         let exit = self.actions.iter().position(|(_, key, _)| *key == "exit");
         let exit = exit.map_or((place, key, Action::Exit(0)), |at| self.actions.remove(at));
-        let is_input = |key| ["run", "wait", "keys", "press", "joystick", "pause"].contains(key);
+        let is_input = |key| ["run", "wait", "keys", "press", "joystick", "mouse", "pause"].contains(key);
         let last = self.actions.iter().rposition(|(_, key, _)| is_input(key));
         self.actions.insert(last.map_or(0, |last| last + 1), exit);
     }
@@ -229,6 +232,9 @@ impl Context<'_> {
         found.refuse(&step.same_as, no_file, needs_file)?;
         found.refuse(&step.exists, no_file, needs_file)?;
 
+        found.refuse(&step.run, self.drives == 0, NO_DRIVES)?;
+        found.refuse(&step.start, self.drives == 0, NO_DRIVES)?;
+        found.refuse(&step.insert, self.drives == 0, NO_DRIVES)?;
         found.add("run", &step.run, command)?;
         found.add("start", &step.start, command)?;
         found.add("exit", &step.exit, |&code| Ok(Action::Exit(code)))?;
@@ -247,9 +253,10 @@ impl Context<'_> {
         let hold = step.hold.as_ref().map_or(Ok(KEY_STROKE), |time| source.seconds(time))?;
         found.add("press", &step.press, |names| press(names, hold).map(Handle))?;
         found.add("joystick", &step.joystick, |names| self.joystick(names, hold).map(Handle))?;
+        found.add("mouse", &step.mouse, |&(right, down)| Ok(Handle(Handling::Mouse { right, down })))?;
         found.add("picture", &step.picture, |OneLine(path)| {
             let is_png = path.to_lowercase().ends_with(".png");
-            let action = Handle(Handling::Picture(source.0.resolve(path)));
+            let action = Handle(Handling::Picture(source.resolve(path)));
             is_png.then_some(action).ok_or("give the path of a file that ends in .png".into())
         })?;
         found.refuse(&step.bytes, step.memory.is_none(), "this needs `memory` in its step")?;
@@ -316,10 +323,9 @@ impl Context<'_> {
             name.trim_end_matches(':').to_uppercase() == drive_letter(drive).to_string()
         };
         (0..self.drives).find(is_named).ok_or_else(|| {
-            format!(
-                "the test has drives A: to {}: only; add to `drives`",
-                drive_letter(self.drives - 1)
-            )
+            self.drives.checked_sub(1).map_or(NO_DRIVES.into(), |last| {
+                format!("the test has drives A: to {}: only; add to `drives`", drive_letter(last))
+            })
         })
     }
 

@@ -65,6 +65,7 @@ fn run_file(path: &Path, place: &Place, progress: &dyn Progress) -> Outcome {
         verdict: Verdict::Passed,
         took: Default::default(),
         msx_seconds: None,
+        log: String::new(),
         message: String::new(),
         details: String::new(),
         pngs: Vec::new(),
@@ -83,14 +84,16 @@ fn attempt(outcome: &mut Outcome, place: &Place, progress: &dyn Progress) -> Res
     let path = files::shown(&outcome.path);
     match place {
         Place::Emulator { kernel, .. } | Place::Recorder { kernel, .. } => {
-            test.computer.firmware =
-                kernel.clone().map_or(test.computer.firmware, Firmware::Kernel);
+            if let Some(kernel) = kernel.as_ref().filter(|_| !test.drives.is_empty()) {
+                test.computer.firmware = Firmware::Kernel(kernel.clone());
+            }
             let mut msx =
                 Emulated::new(&test, matches!(place, Place::Recorder { .. })).context(path)?;
             follow(&test, &mut msx, outcome, progress)?;
             outcome.msx_seconds = Some(msx.seconds());
+            outcome.log = fardrive_text::printable(&msx.log());
             if outcome.verdict == Verdict::Failed {
-                let (text, png) = msx.evidence();
+                let (text, png) = msx.evidence(&test.symbols);
                 outcome.details += &text;
                 outcome.pngs.extend(png.map(|png| ("", png)));
                 outcome.pngs.extend(msx.comparison.iter().flat_map(Comparison::files));

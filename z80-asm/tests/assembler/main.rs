@@ -1,4 +1,5 @@
 mod directives;
+mod disassembly;
 mod errors;
 mod expressions;
 mod files;

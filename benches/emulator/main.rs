@@ -1,4 +1,4 @@
-//! How long a whole `fardrive run` takes, and how fast a busy Z80 runs here and in openMSX.
+//! How long a whole `fardrive run` takes, and how fast two programs run here and in openMSX.
 
 use std::fs;
 use std::path::Path;
@@ -16,36 +16,9 @@ const ROUNDS: usize = 5;
 const WARM_UP: f64 = 10.0;
 const MEASURED: f64 = 200.0;
 
-/// Arithmetic, memory, index registers, the stack and a block copy, with interrupts on.
-const BUSY: &str = "
-        org 4000h
-        db 'AB'
-        dw start
-        ds 12
-start:  ei
-        ld ix,0C800h
-        ld hl,0C000h
-        ld b,0
-.byte:  ld a,(hl)
-        call mix
-        ld (hl),a
-        inc hl
-        djnz .byte
-        ld de,0C400h
-        ld bc,64
-        ldir
-        jr start
-mix:    push bc
-        add a,b
-        xor (ix+0)
-        rlca
-        ld (ix+0),a
-        srl b
-        adc a,b
-        pop bc
-        ret
-        org 8000h-1
-        db 0";
+/// Each is a cartridge whose main loop has C800h in IX.
+const PROGRAMS: [(&str, &str); 2] =
+    [("A busy Z80", include_str!("busy.asm")), ("A game in screen 5", include_str!("game.asm"))];
 
 fn sorted(count: usize, measure: impl FnMut(usize) -> f64) -> Vec<f64> {
     let mut figures: Vec<f64> = (0..count).map(measure).collect();
@@ -102,7 +75,9 @@ fn ours(rom: &[u8]) -> f64 {
         .push((Slot::primary(1), Cartridge { rom: rom.into(), mapper: RomMapper::Plain }));
     let mut session = Session::new(Machine::new(config));
     session.run_until(cycles(WARM_UP));
-    MEASURED / timed(|| assert_eq!(session.run_until(cycles(WARM_UP + MEASURED)), Stop::Deadline))
+    let took = timed(|| assert_eq!(session.run_until(cycles(WARM_UP + MEASURED)), Stop::Deadline));
+    assert_eq!(session.machine.registers().ix, 0xC800, "FarDrive was not in the loop");
+    MEASURED / took
 }
 
 /// It times itself, so its start-up does not count. It neither draws nor sounds.
@@ -136,21 +111,19 @@ fn main() {
     let desk = TempDir::new().unwrap();
     whole_runs(desk.path());
 
-    let rom = Assembler::new().assemble_str("busy", BUSY).unwrap();
-    fs::write(desk.path().join("busy.rom"), rom.bytes()).unwrap();
-    println!("\nA busy Z80 against real time, {ROUNDS} times\n{:44} median  slowest", "");
-    let print = |title: &str, speeds: Vec<f64>| {
-        println!("{title:44} {:5.0}x   {:5.0}x", speeds[ROUNDS / 2], speeds[0])
-    };
-    print("FarDrive", sorted(ROUNDS, |_| ours(rom.bytes())));
-    match Command::new("openmsx").arg("--version").output() {
-        Ok(version) => {
-            let version = String::from_utf8_lossy(&version.stdout);
-            print(
-                version.lines().next().unwrap_or("openMSX"),
-                sorted(ROUNDS, |_| openmsx(desk.path())),
-            );
+    let version = Command::new("openmsx").arg("--version").output().ok();
+    let version = version.map(|it| String::from_utf8_lossy(&it.stdout).into_owned());
+    for (title, source) in PROGRAMS {
+        let rom = Assembler::new().assemble_str(title, source).unwrap();
+        fs::write(desk.path().join("busy.rom"), rom.bytes()).unwrap();
+        println!("\n{title} against real time, {ROUNDS} times\n{:44} median  slowest", "");
+        let print = |title: &str, speeds: Vec<f64>| {
+            println!("{title:44} {:5.0}x   {:5.0}x", speeds[ROUNDS / 2], speeds[0])
+        };
+        print("FarDrive", sorted(ROUNDS, |_| ours(rom.bytes())));
+        match version.as_ref().and_then(|version| version.lines().next()) {
+            Some(name) => print(name, sorted(ROUNDS, |_| openmsx(desk.path()))),
+            None => println!("openMSX is not installed"),
         }
-        Err(_) => println!("openMSX is not installed"),
     }
 }
