@@ -92,7 +92,8 @@ impl Args {
         if self.guest {
             computer.firmware = Firmware::Guest;
         }
-        let wants_drives = self.media.has_paths() || self.server.is_some() || !self.commands.is_empty();
+        let wants_drives =
+            self.media.has_paths() || self.server.is_some() || !self.commands.is_empty();
         if self.program.is_some() && !wants_drives {
             computer.firmware = Firmware::Absent;
         }

@@ -32,7 +32,9 @@ impl DebugDevice {
             MANY_BYTES => self.put_number(self.mode & 3, byte),
             ONE_BYTE => {
                 let mode = self.mode;
-                (0..4).filter(|form| mode >> form & 1 != 0).for_each(|it| self.put_number(it, byte));
+                (0..4)
+                    .filter(|form| mode >> form & 1 != 0)
+                    .for_each(|it| self.put_number(it, byte));
                 self.set_mode(mode);
             }
             _ => {}
@@ -71,5 +73,9 @@ impl DebugDevice {
 
 /// No control code may reach a terminal.
 fn shown(byte: u8) -> char {
-    if byte.is_ascii_control() && byte != b'\t' { '.' } else { crate::charset::to_char(byte.max(b' ')) }
+    if byte.is_ascii_control() && byte != b'\t' {
+        '.'
+    } else {
+        crate::charset::to_char(byte.max(b' '))
+    }
 }

@@ -8,6 +8,9 @@ use crate::machine::Errand;
 
 /// Points to the address of the error routine.
 const DISKVE: u16 = 0xF323;
+/// As in `nextor.inc`. Older FarDOS ROMs lack it, and print with themselves in page 1.
+const ASKING_FLAG: u16 = 0xF321;
+const ASKING: u16 = 0x3F45;
 const DEFER: u8 = 0x64;
 
 #[derive(Default)]
@@ -15,6 +18,8 @@ pub(crate) struct DiskErrors {
     is_in_routine: bool,
     /// A DOS call has begun since the cursor's line did, or the last one takes keys.
     is_line_ordinary: bool,
+    /// The last character was part of a question from a kernel's ROM.
+    is_from_rom: bool,
     last_call: u8,
 }
 
@@ -27,8 +32,8 @@ impl DiskErrors {
         let registers = machine.registers();
         (self.last_call, self.is_line_ordinary) = (registers.c(), true);
         // _READ, _WRITE, _IOCTL, _EXPLAIN and _REDIR serve to ask a question too.
-        self.is_in_routine &=
-            is_for_console(self.last_call) || matches!(self.last_call, 0x48 | 0x49 | 0x4B | 0x66 | 0x70);
+        self.is_in_routine &= is_for_console(self.last_call)
+            || matches!(self.last_call, 0x48 | 0x49 | 0x4B | 0x66 | 0x70);
         let known = |address| Some(address).filter(|&address| address != 0);
         if self.last_call == DEFER {
             machine.await_address(Errand::ErrorRoutine, known(registers.de));
@@ -40,7 +45,8 @@ impl DiskErrors {
     /// The machine is about to run the instruction at `address`, with RAM in page 0.
     pub fn see(&mut self, address: u16, machine: &Machine) {
         let routines = [Errand::ErrorRoutine, Errand::ErrorVector].map(|it| machine.awaited(it));
-        self.is_in_routine |= routines.contains(&Some(address)) && machine.bus.memory.is_ram_at(address);
+        self.is_in_routine |=
+            routines.contains(&Some(address)) && machine.bus.memory.is_ram_at(address);
     }
 
     /// A program's routine ends with it.
@@ -49,13 +55,16 @@ impl DiskErrors {
         machine.await_address(Errand::ErrorRoutine, None);
     }
 
-    pub fn see_new_line(&mut self) {
-        self.is_line_ordinary = is_for_console(self.last_call);
+    pub fn see_printed(&mut self, code: u8, machine: &Machine) {
+        if code == b'\n' {
+            self.is_line_ordinary = is_for_console(self.last_call);
+        }
+        let is_by_cartridge = !self.is_line_ordinary && machine.bus.memory.is_cartridge_in_page_1();
+        self.is_from_rom = is_by_cartridge || machine.peek_word(ASKING_FLAG) == ASKING;
     }
 
     /// For a machine that waits for a key after `line`.
-    pub fn is_asking(&self, line: &str, machine: &Machine) -> bool {
-        let is_from_rom = !self.is_line_ordinary && machine.bus.memory.is_cartridge_in_page_1();
-        (self.is_in_routine || is_from_rom) && line.contains("Abort") && line.contains("Retry")
+    pub fn is_asking(&self, line: &str) -> bool {
+        (self.is_in_routine || self.is_from_rom) && line.contains("Abort") && line.contains("Retry")
     }
 }

@@ -121,7 +121,8 @@ impl Machine {
     }
 
     fn mark(&mut self, address: u16) {
-        let is_watched = self.watched[usize::from(address)] || self.awaited.contains(&Some(address));
+        let is_watched =
+            self.watched[usize::from(address)] || self.awaited.contains(&Some(address));
         let mark = &mut self.bus.marks[usize::from(address)];
         *mark = *mark & !WATCHED | if is_watched { WATCHED } else { 0 };
     }

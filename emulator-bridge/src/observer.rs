@@ -24,15 +24,20 @@ const CONSOLE_INPUT: [u8; 5] = [0x01, 0x07, 0x08, 0x0A, 0x48];
 /// Kernels look at the keyboard a few times for each character that they print.
 const POLLS_OF_WAITING: u32 = 100;
 const LONGEST_LINE: usize = 1024;
+/// Where `FAR AGENT` stays.
+const AGENT: std::ops::Range<u16> = 0xF975..0xFAF5;
 /// What Nextor's tools leave in RAM for the next boot, and where.
-const BOOT_ORDERS: [(u16, &[u8]); 2] = [(0xA000, b"NEXTOR_EMU_DATA"), (0xA100, b"NEXTOR_BOOT_KEYS")];
+const BOOT_ORDERS: [(u16, &[u8]); 2] =
+    [(0xA000, b"NEXTOR_EMU_DATA"), (0xA100, b"NEXTOR_BOOT_KEYS")];
 
 pub(crate) enum Event {
     Printed(u8),
     /// It has been waiting for a key since this cycle.
     Waiting(u64),
     /// The BIOS begins again from address 0.
-    Restarted { is_meant: bool },
+    Restarted {
+        is_meant: bool,
+    },
     ProgramBegan,
     ProgramEnded,
     /// BASIC was called for, from this address if that is known.
@@ -58,7 +63,8 @@ pub(crate) struct Observer {
     disk_errors: DiskErrors,
     polls: u32,
     polling_since: u64,
-    pub exit_code: u8,
+    has_restarted: bool,
+    exit_code: u8,
 }
 
 impl Observer {
@@ -74,12 +80,18 @@ impl Observer {
             disk_errors: DiskErrors::default(),
             polls: 0,
             polling_since: 0,
+            has_restarted: false,
             exit_code: 0,
         }
     }
 
     pub fn begin_command(&mut self) {
-        (self.exit_code, self.explained) = (0, None);
+        (self.exit_code, self.explained, self.has_restarted) = (0, None, false);
+    }
+
+    /// What happens in the boot after a restart is not the command's doing.
+    pub fn exit_code(&self) -> u8 {
+        if self.has_restarted { 0 } else { self.exit_code }
     }
 
     pub fn is_in_program(&self) -> bool {
@@ -96,8 +108,8 @@ impl Observer {
         self.line.trim_end().ends_with('>') && (has_drive || !self.in_program)
     }
 
-    pub fn is_at_disk_error(&self, machine: &Machine) -> bool {
-        self.disk_errors.is_asking(&self.line, machine)
+    pub fn is_at_disk_error(&self) -> bool {
+        self.disk_errors.is_asking(&self.line)
     }
 
     /// The machine is about to run the instruction at a watched `address`.
@@ -178,6 +190,7 @@ impl Observer {
             CHPUT => {
                 let code = machine.registers().a();
                 self.see_printed(code);
+                self.disk_errors.see_printed(code, machine);
                 Some(Event::Printed(code))
             }
             CHGET | CHSNS if has_key => {
@@ -193,7 +206,7 @@ impl Observer {
                 let asked = || {
                     CONSOLE_INPUT.contains(&self.last_call)
                         || self.is_at_prompt()
-                        || self.is_at_disk_error(machine)
+                        || self.is_at_disk_error()
                 };
                 (self.polls == POLLS_OF_WAITING && asked())
                     .then_some(Event::Waiting(self.polling_since))
@@ -201,11 +214,13 @@ impl Observer {
             SYNCHR => Some(Event::Basic(Some(trapped_address(machine)))),
             CALBAS => Some(Event::Basic(None)),
             WARM_BOOT => {
-                let holds = |&(address, order): &(u16, &[u8])| machine.peek(address, order.len()) == order;
+                let holds =
+                    |&(address, order): &(u16, &[u8])| machine.peek(address, order.len()) == order;
                 // A shell's RESET is an inter-slot call to address 0.
-                let is_meant =
-                    BOOT_ORDERS.iter().any(holds) || !self.in_program && machine.registers().ix == 0;
-                (self.in_program, self.terminated) = (false, true);
+                let is_meant = BOOT_ORDERS.iter().any(holds)
+                    || AGENT.contains(&trapped_address(machine))
+                    || !self.in_program && machine.registers().ix == 0;
+                (self.in_program, self.terminated, self.has_restarted) = (false, true, true);
                 Some(Event::Restarted { is_meant })
             }
             _ => None,
@@ -217,7 +232,6 @@ impl Observer {
         if matches!(code, b'\n' | 0x0C) || self.codes.len() >= LONGEST_LINE {
             self.line.clear();
             self.codes.clear();
-            self.disk_errors.see_new_line();
             return;
         }
         self.console.decode(&[code], &mut self.line);
@@ -231,8 +245,7 @@ impl Observer {
     }
 }
 
-
-/// That of the RST which has just been run.
+/// The last address of the RST or CALL that has just been run.
 fn trapped_address(machine: &mut Machine) -> u16 {
     let stack = machine.registers().sp;
     machine.peek_word(stack).wrapping_sub(1)

@@ -288,7 +288,7 @@ impl Session {
     }
 
     fn waiting(&mut self, since: u64) -> Stop {
-        if self.observer.is_at_disk_error(&self.machine) {
+        if self.observer.is_at_disk_error() {
             return Stop::DiskError;
         }
         if !self.observer.is_at_prompt() {
@@ -301,7 +301,7 @@ impl Session {
             let msx_seconds = seconds(since.saturating_sub(began));
             self.commands.push(CommandReport {
                 command,
-                exit_code: self.observer.exit_code,
+                exit_code: self.observer.exit_code(),
                 msx_seconds,
             });
         }

@@ -172,11 +172,7 @@ call_driver:
 ; Sends `request`. Returns only if the server has done it.
 ; In:  A = operation, B = length
 ; Out: HL = `reply`, ended by 0; Z if it is empty. Changes all.
-ask:    ld hl,request
-        ld de,reply
-        ld c,255
-        ld ix,DRIVER_ASK
-        call call_driver
+ask:    call try_to_ask
 ; In: A = result, B = length of `reply`. Out: as ask
 heed_result:
         ld c,a                          ; C = result
@@ -208,11 +204,21 @@ heed_result:
 
 ; In: A = an ABOUT_ value, HL = number. Out: as ask
 describe:
+        call try_to_describe
+        jr heed_result
+
+; These two return whatever the result. Out: A = result, B = length of `reply`
+try_to_describe:
         ld (request),a
         ld (request+1),hl
         ld a,OP_DESCRIBE
         ld b,3
-        jr ask
+try_to_ask:
+        ld hl,request
+        ld de,reply
+        ld c,255
+        ld ix,DRIVER_ASK
+        jp call_driver
 
 ; In:  A = drive, 0 for A:
 ; Out: Z and A = device if the drive is on our driver. Changes all.

@@ -1,15 +1,40 @@
 ; The entries for programs such as FAR.COM. No buffer may be in page 1.
 
+SAVE_WORD macro field
+        ld l,(iy+field)
+        ld h,(iy+field+1)
+        push hl
+        endm
+
+RESTORE_WORD macro field
+        pop hl
+        ld (iy+field),l
+        ld (iy+field+1),h
+        endm
+
 ; DRV_DIRECT0: one request to the server.
 ; In:  A = operation, from OP_DESCRIBE on; HL = payload, B = its length, from 1 to MAX_PAYLOAD;
 ;      DE = another buffer, for the reply's payload, C = its size
 ; Out: A = result, B = length of the reply's payload
+; It may come from an interrupt while another entry has left this bank for a moment, so it keeps what
+; that entry has in the work area.
 direct_ask:
-        cp OP_DESCRIBE
+        call find_work
+        exx
+        SAVE_WORD w_buffer
+        SAVE_WORD w_room
+        assert w_count == w_room+1
+        SAVE_WORD w_request
+        exx
+        call .ask
+        RESTORE_WORD w_request
+        RESTORE_WORD w_room
+        RESTORE_WORD w_buffer
+        ret
+.ask:   cp OP_DESCRIBE
         jr c,.unsupported
         cp LAST_OP+1
         jr nc,.unsupported
-        call find_work
         ld (iy+w_request),l
         ld (iy+w_request+1),h
         ld (iy+w_count),b

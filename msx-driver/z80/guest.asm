@@ -197,10 +197,9 @@ guest_parameters:
         jr guest_failed
 
 ; The reply goes to the stack first, as it may be damaged.
-; In: HL = DPB, w_device. Out: as exchange, and w_device as it was
+; In: HL = DPB, w_device. Out: as exchange
 renew_parameters:
         ld a,(iy+w_device)
-        push af
         push hl
         or (iy+w_needs)
         ld hl,-PARAMETERS_SIZE
@@ -239,7 +238,5 @@ renew_parameters:
         ld a,E_NRDY
 .done:  ld sp,hl
         pop hl
-        pop bc
-        ld (iy+w_device),b
         or a
         ret

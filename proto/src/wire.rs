@@ -133,6 +133,8 @@ constants! {
     ABOUT_MACHINE: u8 = 0;
     ABOUT_DEVICE: u8 = 1;
     ABOUT_DISK: u8 = 2;
+    /// Has an empty text. A server that knows it takes the agent's flags.
+    ABOUT_AGENT: u8 = 3;
 
     /// A device that is no drive. It holds `TEST_BLOCKS` of noise, and takes only those back.
     TEST_DEVICE: u8 = 8;
@@ -157,8 +159,26 @@ constants! {
     AGENT_WAITING: u8 = 1;
     /// It asks again once its keys have been read.
     AGENT_TYPING: u8 = 2;
-    /// Only in a reply: it goes on running, and types "A" after `AGENT_PAUSE` interrupts.
+    /// It goes on running, and types "A" after `AGENT_PAUSE` interrupts.
     AGENT_ABORTING: u8 = 3;
+    /// As running, but it also reports after `AGENT_PAUSE` interrupts in which nothing was printed.
+    AGENT_LISTENING: u8 = 4;
+    /// Orders, which leave the mode as it is. The last two have an address, in RAM or video memory.
+    AGENT_RESTART: u8 = 5;
+    AGENT_PEEK: u8 = 6;
+    AGENT_PEEK_VIDEO: u8 = 7;
+    /// The bits of a report that hold its mode. The rest are flags.
+    AGENT_MODE: u8 = 0x0F;
+    /// In place of output, the report has the bytes that were asked for.
+    AGENT_SHOWN: u8 = 0x10;
+    /// Its last character is the "?" of a kernel that asks about a disk error.
+    AGENT_IN_ERROR: u8 = 0x20;
+    /// Nothing is being printed, and the key buffer is empty.
+    AGENT_IDLE: u8 = 0x40;
+    /// This agent has these flags, can listen, and takes orders.
+    AGENT_LIVELY: u8 = 0x80;
+    /// The most output in one report, and the size of a peek.
+    AGENT_OUTPUT: usize = 20;
     AGENT_PAUSE: u8 = 6;
     /// The most keys in one reply.
     AGENT_KEYS: usize = 8;

@@ -61,8 +61,11 @@ impl Insert {
             let is_at = |at: usize| rom.get(at..).is_some_and(|rest| rest.starts_with(b"AB"));
             anyhow::Ok(is_at(0) || is_at(PAGE))
         };
-        (is_rom && path.is_file() && files::load(path, has_header).unwrap_or(false))
-            .then(|| Self { path: path.into(), slot: None, mapper: None })
+        (is_rom && path.is_file() && files::load(path, has_header).unwrap_or(false)).then(|| Self {
+            path: path.into(),
+            slot: None,
+            mapper: None,
+        })
     }
 
     fn load(&self) -> Result<Cartridge> {
@@ -120,7 +123,8 @@ pub(crate) fn arrange(
             "two cartridges ask for one slot; move one with slot="
         );
         let slot = slot.or_else(|| SOCKETS.into_iter().find(is_free));
-        let slot = slot.context("no slot is left; put cartridges in subslots, as in FILE,slot=2-1")?;
+        let slot =
+            slot.context("no slot is left; put cartridges in subslots, as in FILE,slot=2-1")?;
         config.cartridges.push((slot, cartridge));
         if index == 0 && program.is_some() {
             config.program = Some(slot);

@@ -12,8 +12,12 @@ const NAMES: [(&str, RomMapper); 5] = [
 ];
 
 /// What some tools put straight after a ROM's header.
-const SIGNATURES: [(&[u8], RomMapper); 4] =
-    [(b"ROM_AS16", Ascii16), (b"ROM_ASC8", Ascii8), (b"ROM_KON4", Konami), (b"ROM_KON5", KonamiScc)];
+const SIGNATURES: [(&[u8], RomMapper); 4] = [
+    (b"ROM_AS16", Ascii16),
+    (b"ROM_ASC8", Ascii8),
+    (b"ROM_KON4", Konami),
+    (b"ROM_KON5", KonamiScc),
+];
 
 /// The usual addresses of the bank registers. ASCII16 is first, as ASCII8 has its two as well.
 const REGISTERS: [(RomMapper, &[u16]); 4] = [

@@ -29,7 +29,9 @@ impl Symbols {
     /// The name at `address`, or the nearest within `reach` below it and how far that is. SDCC's
     /// own names for areas and source lines are left out.
     pub fn name(&self, address: u16, reach: u16) -> Option<String> {
-        let is_users = |name: &str| !name.starts_with("s__") && !name.starts_with("l__") && !name.contains('$');
+        let is_users = |name: &str| {
+            !name.starts_with("s__") && !name.starts_with("l__") && !name.contains('$')
+        };
         let below = self.0.iter().filter(|(name, _)| is_users(name));
         let below = below.filter_map(|(name, &at)| Some((address.checked_sub(at)?, name)));
         let (offset, name) = below.min().filter(|&(offset, _)| offset <= reach)?;

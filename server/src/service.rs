@@ -150,7 +150,7 @@ fn open_control(
     if !address.ip().is_loopback() {
         warn!("the control API's token crosses the network unencrypted; an SSH tunnel is safer");
     }
-    let router = control::router(Api { reloader: reloader.clone(), make_rom }, token);
+    let router = control::router(Api::new(reloader.clone(), make_rom), token);
     Ok((listener, router, announcement))
 }
 

@@ -7,7 +7,13 @@ use fardrive_test_support::{program, tools};
 
 use crate::{Desk, Kernel};
 
-const PROGRAMS: [(&str, &str); 12] = [
+const PROGRAMS: [(&str, &str); 14] = [
+    (
+        "MOUSE",
+        "look: ld a,12\n call pad\n ld a,13\n call pad\n or a\n jr z,look\n ld b,a\n ld c,_TERM\n jp BDOS
+         \npad: ld ix,GTPAD\n ld iy,(EXPTBL-1)\n call CALSLT\n ei\n halt\n ret",
+    ),
+    ("TRIGGER", "look: ld a,(TRGFLG)\n cp 0F1h\n jr z,look\n ld b,a\n ld c,_TERM\n jp BDOS"),
     ("WIPE", " ld de,text\n ld c,_STROUT\n jp BDOS\ntext: db 'gone',12,'$'"),
     (
         "HALT",

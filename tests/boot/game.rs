@@ -20,6 +20,8 @@ fn with_game(kernel: Kernel) -> Desk {
 #[rustfmt::skip]
 const PAIRS: &[(&str, &str, &str)] = &[
     ("start = 'GAME'; picture = 'a/start.png'", "run = 'REM'; picture = 'a/start.png'", "it is 544 by 416, and the file 544 by 456"),
+    ("mouse = [0, 0] | run = 'MOUSE'; pause = 4; mouse = [9, 0]; exit = 9", "mouse = [0, 0] | run = 'MOUSE'; pause = 4; mouse = [-2, 5]; exit = 9", "got 254"),
+    ("run = 'TRIGGER'; pause = 4; joystick = 'B'; exit = 0xD1", "run = 'TRIGGER'; pause = 4; joystick = '2:A'; exit = 0xD1", "(B1h)"),
     ("run = 'ECHO'; within = 3", "within = 1; run = 'LATER'", "expected at most 1 MSX seconds, took"),
     ("start = 'HELLO'; memory = 0xF3B0; bytes = [80]", "start = 'HELLO'; memory = 0xF3B0; bytes = [79]", "[4F] at F3B0h: the MSX waits for a key after \"Your name? \"; it holds [50]"),
     // While it waits, the BIOS or the kernel is in page 0, and the BIOS begins with F3h.

@@ -1,8 +1,11 @@
 //! The whole path through the `fardrive` binary: kernel, driver, link, server and media.
 
 mod boot_tests;
+mod cartridges;
+mod clues;
 mod errors;
 mod game;
+mod hands;
 mod media;
 mod names;
 mod official;

@@ -54,8 +54,9 @@ fn the_same_files_pass_and_fail_on_a_remote_machine(kernel: Kernel) {
     assert!(code == 0 && text.contains("2 passed"), "{text}");
     assert!(!desk.path("a/GREETED.TXT").exists() && !desk.path("own/GREETED.TXT").exists());
 
-    let (code, text, _) = on_bench(&desk, &["a/keyboard.toml".into()]);
-    for key in ["wait", "keys", "screen", "reboot"] {
+    let file = write(&desk, "hands.toml", "", "press = 'A'; joystick = 'A'; within = 1");
+    let (code, text, _) = on_bench(&desk, &[file]);
+    for key in ["press", "joystick", "within"] {
         assert!(code == 2 && text.contains(&format!("): `{key}` needs the emulator")), "{text}");
     }
 
@@ -84,6 +85,7 @@ fn a_machine_that_lacks_a_drive_or_hangs_gets_its_own_disks_back() {
     let (code, text, _) =
         on_bench(&desk, &[write(&desk, "busy.toml", "timeout = 1", "run = 'BUSY'")]);
     assert!(code == 1 && text.contains("timed out after 1 s"), "{text}");
+    assert!(text.contains("no `power` command in the config; reset it by hand"), "{text}");
     assert_own_disk_is_back(&desk);
 }
 

@@ -8,8 +8,9 @@ use fardrive_test_support::{Faults, Msx, Setup, program};
 
 use crate::room::Room;
 
-const PLAY_QUEUES: u16 = 0xF975;
-const PLAY_QUEUES_SIZE: usize = 384;
+/// The hook's buffers and stack.
+const PARM1: u16 = 0xF6E4;
+const PARM1_SIZE: usize = 108;
 const UNTOUCHED: u8 = 0xA7;
 
 /// Prints 300 characters through the BIOS with the BIOS in page 1 as well, and then fails with code 7
@@ -108,7 +109,7 @@ fn does_what_typing_does(room: fn() -> Room, setup: fn() -> Setup, link: Link) {
         "RAW",
     ];
     let fill = format!(
-        " ld hl,{PLAY_QUEUES}\n ld de,{PLAY_QUEUES}+1\n ld bc,{PLAY_QUEUES_SIZE}-1
+        " ld hl,{PARM1}\n ld de,{PARM1}+1\n ld bc,{PARM1_SIZE}-1
           ld (hl),{UNTOUCHED}\n ldir\n ret"
     );
     let prepare = |autoexec: &str| {
@@ -146,7 +147,7 @@ fn does_what_typing_does(room: fn() -> Room, setup: fn() -> Setup, link: Link) {
     let (output, code) = remote.ctl(&["run", "ada", "SLOW"]);
     assert_eq!((output.trim(), code, remote.cut_at), (&*"?".repeat(200), 0, None));
 
-    let queues = remote.msx.session.machine.peek(PLAY_QUEUES, PLAY_QUEUES_SIZE);
+    let queues = remote.msx.session.machine.peek(PARM1, PARM1_SIZE);
     let spare = queues.split(|&byte| byte != UNTOUCHED).map(<[u8]>::len).max().unwrap();
     assert!(spare >= 8, "the hook's stack has only {spare} bytes to spare");
 

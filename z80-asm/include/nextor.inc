@@ -45,3 +45,8 @@ GUEST_STATE     equ 7           ; its place in SLTWRK: not 0 once GUEST_INIT has
 
 ; FarDOS has this in both DE and HL at DEV_STATUS, so that our driver can tell it from other kernels.
 FARDOS_MARK     equ 4446h
+
+
+; FarDOS has this word there while it prints its question about a disk error
+ASKING_FLAG     equ 0F321h
+ASKING          equ 3F45h

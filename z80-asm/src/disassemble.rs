@@ -25,9 +25,11 @@ pub fn disassemble(
     address: u16,
     name: impl Fn(u16) -> Option<String>,
 ) -> (String, usize) {
-    let mut reader = Reader { bytes, length: 0, address, index: "hl", uses_index: false, name: &name };
+    let mut reader =
+        Reader { bytes, length: 0, address, index: "hl", uses_index: false, name: &name };
     let text = reader.instruction();
-    let data = || bytes[..reader.length].iter().map(|&byte| hex(byte.into(), 2)).collect::<Vec<_>>();
+    let data =
+        || bytes[..reader.length].iter().map(|&byte| hex(byte.into(), 2)).collect::<Vec<_>>();
     (text.unwrap_or_else(|| format!("db {}", data().join(","))), reader.length)
 }
 
@@ -123,7 +125,9 @@ impl Reader<'_> {
                 let place = if pair < 2 { self.pair(pair, "").into() } else { self.word() };
                 load(register, &place, is_odd)
             }
-            (0, 3, _) => format!("{} {}", if is_odd { "dec" } else { "inc" }, self.pair(pair, "sp")),
+            (0, 3, _) => {
+                format!("{} {}", if is_odd { "dec" } else { "inc" }, self.pair(pair, "sp"))
+            }
             (0, 4, _) => format!("inc {}", self.register(y)),
             (0, 5, _) => format!("dec {}", self.register(y)),
             (0, 6, _) => format!("ld {},{}", self.register(y), self.byte()),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use fardrive_control::v1::*;
 use fardrive_control::{Client, state};
 use fardrive_emulator::{Console, Style};
@@ -120,6 +120,15 @@ pub enum Action {
         #[arg(long, value_name = "SECONDS", default_value_t = 300)]
         timeout: u32,
     },
+    /// Print a machine's text screen, through FAR AGENT
+    Screen { machine: String },
+    /// Restart a machine through FAR AGENT, or else with its power command
+    Reboot {
+        machine: String,
+        /// Use the power command, without asking the agent first
+        #[arg(long)]
+        power: bool,
+    },
     /// List the server's trash
     Trash,
     /// Copy an item of the trash back to where it was
@@ -184,6 +193,21 @@ pub async fn perform(server: &ServerArgs, output: Output, action: Action) -> Res
         }
         Action::Run { machine, command, .. } => {
             return run(client, output, RunRequest { machine, command }).await;
+        }
+        Action::Screen { machine } => {
+            let screen = client.get_screen(MachineRequest { machine }).await?.into_inner();
+            ensure!(
+                !screen.rows.is_empty(),
+                "the screen is in a graphic mode; only text can be read"
+            );
+            let rows: Vec<_> = screen.rows.iter().map(|codes| Console::row(codes)).collect();
+            output
+                .show(&json!({ "rows": rows }), || format!("{}\n", rows.join("\n").trim_end()))?;
+        }
+        Action::Reboot { machine, power } => {
+            let request = RebootRequest { machine, power, ..Default::default() };
+            let machine = client.reboot(request).await?.into_inner();
+            output.show(&machine, || tables::machines(std::slice::from_ref(&machine)))?;
         }
         Action::Trash => {
             let trash = client.list_trash(Nothing {}).await?.into_inner();

@@ -188,7 +188,8 @@ impl Z80 {
     #[inline(always)]
     pub(super) fn sum(&mut self, one: u16, other: u16, carry: u8, subtracts: bool) -> (u16, u8) {
         let step = u32::from(other) + u32::from(carry);
-        let wide = if subtracts { u32::from(one).wrapping_sub(step) } else { u32::from(one) + step };
+        let wide =
+            if subtracts { u32::from(one).wrapping_sub(step) } else { u32::from(one) + step };
         let (result, like) = (wide as u16, if subtracts { one ^ other } else { !(one ^ other) });
         self.wz = one.wrapping_add(1);
         let flags = high(result) & (SIGN | COPIED)

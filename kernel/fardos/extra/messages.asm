@@ -102,12 +102,16 @@ ask_about_error:
         ld hl,.colon
         call show_text
 .ask:
+        ld hl,ASKING                    ; for FAR AGENT
+        ld (ASKING_FLAG),hl
         ld hl,.two
         bit 1,c
         jr nz,.choices
         ld hl,.three
 .choices:
         call show_text
+        ld hl,0
+        ld (ASKING_FLAG),hl
         push bc
         core wait_for_key
         pop bc

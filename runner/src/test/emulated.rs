@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use fardrive_emulator::{CLOCK_HZ, Console, JoystickPort, Machine, Session, Stop, Style, cycles, seconds};
+use fardrive_emulator::{
+    CLOCK_HZ, Console, JoystickPort, Machine, Session, Stop, Style, cycles, seconds,
+};
 
 use super::drives::Drives;
 use super::evidence::{self, RecentCalls};
 use super::pictures::Comparison;
 use super::plan::{Handling, Test};
 use super::step::KEY_STROKE;
-use super::steps::{Ended, Msx, Problem, quoted, section};
+use super::steps::{Ended, Msx, Problem, quoted, section, shows};
 use crate::Firmware;
 use crate::symbols::Symbols;
 
@@ -211,12 +213,8 @@ impl Emulated {
     }
 
     fn wait_for_screen(&mut self, text: &str, timeout: f64) -> Result<(), Problem> {
-        // The BIOS centres the text, so where a row begins tells nothing.
-        let trimmed = |rows: &str| rows.lines().map(str::trim).collect::<Vec<_>>().join("\n");
-        let (goal, text) = (format!("the screen to show {}", quoted(text)), trimmed(text));
-        self.until(&goal, timeout, |msx| {
-            trimmed(&msx.session.machine.screen().join("\n")).contains(&text)
-        })
+        let goal = format!("the screen to show {}", quoted(text));
+        self.until(&goal, timeout, |msx| shows(&msx.session.machine.screen(), text))
     }
 
     /// Drawing takes the host long, so this looks only ten times a second.

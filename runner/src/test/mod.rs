@@ -5,6 +5,7 @@ mod emulated;
 mod evidence;
 mod file;
 mod junit;
+mod machine;
 mod outcome;
 mod pictures;
 mod plan;
@@ -15,8 +16,8 @@ mod suite;
 mod watch;
 
 pub use junit::junit;
+pub use machine::Machine;
 pub use outcome::{Outcome, Verdict};
-pub use remote::Machine;
 pub use suite::{Place, Progress, run, save_screens};
 
 pub use watch::Watch;

@@ -176,7 +176,8 @@ impl Found<'_> {
         };
         let exit = self.actions.iter().position(|(_, key, _)| *key == "exit");
         let exit = exit.map_or((place, key, Action::Exit(0)), |at| self.actions.remove(at));
-        let is_input = |key| ["run", "wait", "keys", "press", "joystick", "mouse", "pause"].contains(key);
+        let is_input =
+            |key| ["run", "wait", "keys", "press", "joystick", "mouse", "pause"].contains(key);
         let last = self.actions.iter().rposition(|(_, key, _)| is_input(key));
         self.actions.insert(last.map_or(0, |last| last + 1), exit);
     }
@@ -253,7 +254,9 @@ impl Context<'_> {
         let hold = step.hold.as_ref().map_or(Ok(KEY_STROKE), |time| source.seconds(time))?;
         found.add("press", &step.press, |names| press(names, hold).map(Handle))?;
         found.add("joystick", &step.joystick, |names| self.joystick(names, hold).map(Handle))?;
-        found.add("mouse", &step.mouse, |&(right, down)| Ok(Handle(Handling::Mouse { right, down })))?;
+        found.add("mouse", &step.mouse, |&(right, down)| {
+            Ok(Handle(Handling::Mouse { right, down }))
+        })?;
         found.add("picture", &step.picture, |OneLine(path)| {
             let is_png = path.to_lowercase().ends_with(".png");
             let action = Handle(Handling::Picture(source.resolve(path)));

@@ -123,6 +123,12 @@ fn judge_file(name: &str, found: Option<Vec<u8>>, expected: &Expected) -> Result
     }
 }
 
+/// The BIOS centres the text, so where a row begins tells nothing.
+pub fn shows(rows: &[String], text: &str) -> bool {
+    let trimmed = |rows: &str| rows.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    trimmed(&rows.join("\n")).contains(&trimmed(text))
+}
+
 pub fn text_of(codes: &[u8]) -> String {
     let mut text = String::new();
     Console::new(Style::Plain).decode(codes, &mut text);

@@ -10,9 +10,10 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail};
 
 use super::emulated::Emulated;
+use super::machine::Machine;
 use super::pictures::Comparison;
 use super::plan::{Planned, Test};
-use super::remote::{Machine, Remote, objection};
+use super::remote::{Remote, objection};
 use super::steps::{Msx, Problem, perform};
 use super::{Outcome, Verdict, file};
 use crate::{Firmware, files};
@@ -100,6 +101,9 @@ fn attempt(outcome: &mut Outcome, place: &Place, progress: &dyn Progress) -> Res
             }
         }
         Place::Machine(machine) => {
+            if test.computer.program.is_some() {
+                bail!("{path}: `program` needs the emulator; run this file without --machine");
+            }
             let refusal =
                 |planned| Some(format!("{}: {}", place_of(outcome, planned), objection(planned)?));
             let refusals: Vec<_> = test.actions.iter().filter_map(refusal).collect();
@@ -108,6 +112,10 @@ fn attempt(outcome: &mut Outcome, place: &Place, progress: &dyn Progress) -> Res
             }
             let mut msx = Remote::new(machine, &test)?;
             let followed = msx.prepare().and_then(|()| follow(&test, &mut msx, outcome, progress));
+            if outcome.verdict == Verdict::Failed {
+                outcome.details += &msx.evidence();
+            }
+            outcome.log = fardrive_text::printable(&msx.recover());
             followed.and(msx.restore())?;
         }
     }

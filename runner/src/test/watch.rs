@@ -25,7 +25,8 @@ pub struct Watch {
 /// As the system names it in events, also if it is not there yet.
 fn real(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let known = |above: &Path| Some(above.canonicalize().ok()?.join(path.strip_prefix(above).ok()?));
+    let known =
+        |above: &Path| Some(above.canonicalize().ok()?.join(path.strip_prefix(above).ok()?));
     path.ancestors().find_map(known).unwrap_or(path).components().collect()
 }
 
@@ -53,8 +54,11 @@ impl Watch {
 
     /// Hidden files are not on a drive, and editors keep their own among them.
     fn matters(&self, path: &Path) -> bool {
-        let is_shown = |within: &Path| within.iter().all(|it| !it.as_encoded_bytes().starts_with(b"."));
-        let concerns = |input: &PathBuf| input.starts_with(path) || path.strip_prefix(input).is_ok_and(is_shown);
+        let is_shown =
+            |within: &Path| within.iter().all(|it| !it.as_encoded_bytes().starts_with(b"."));
+        let concerns = |input: &PathBuf| {
+            input.starts_with(path) || path.strip_prefix(input).is_ok_and(is_shown)
+        };
         self.inputs.iter().any(concerns) && !self.outputs.iter().any(|it| path.starts_with(it))
     }
 
@@ -64,7 +68,8 @@ impl Watch {
             let event = event.ok().filter(|event| !event.kind.is_access())?;
             event.paths.into_iter().find(|path| self.matters(path))
         };
-        let first = self.events.iter().find_map(change).context("the system reports no more changes")?;
+        let first =
+            self.events.iter().find_map(change).context("the system reports no more changes")?;
         loop {
             std::thread::sleep(CALM);
             if self.events.try_iter().filter_map(change).count() == 0 {

@@ -1,5 +1,6 @@
 //! FAR.COM's requests, and the remote console.
 
+mod screen;
 mod self_test;
 pub mod tool;
 mod typist;

@@ -28,6 +28,7 @@ fn remark(mode: Mode, is_protected: bool) -> &'static str {
 pub fn describe(machine: &Machine, subject: u8, number: u16) -> Answer {
     let text = match subject {
         ABOUT_MACHINE => Some(machine.name().to_owned()),
+        ABOUT_AGENT => None,
         ABOUT_DEVICE => u8::try_from(number).ok().and_then(|device| {
             let mut drive = machine.drive(device)?;
             let Some(disk) = drive.disk() else { return Some("(empty)".into()) };

@@ -4,17 +4,20 @@
 //! is what comes between the line on which it was typed and the next such prompt.
 
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use fardrive_proto::wire::*;
 
+use super::screen::{Next, ScreenReader};
 use super::tool::ascii;
-use crate::lab::Mailbox;
+use crate::lab::{Mailbox, Order};
 
 /// A kernel looks for a changed disk only after half a second without an access.
 const POLLS_BETWEEN_COMMANDS: u8 = 36 / AGENT_PAUSE;
 /// Keeps an idle emulated machine from racing through its MSX time.
 const IDLE_HOLD: Duration = Duration::from_millis(20);
+/// How long a client that can type has to answer a disk error itself.
+const TIME_TO_ANSWER: Duration = Duration::from_secs(2);
 const LONGEST_PROMPT: usize = 96;
 const LONGEST_LINE: usize = 256;
 const ERASE_LINE: u8 = 0x15;
@@ -29,6 +32,10 @@ pub struct Typist {
     prompt: Vec<u8>,
     /// What the cursor's line holds.
     line: Vec<u8>,
+    /// When the kernel asked about a disk error, if nothing has been typed since.
+    asked: Option<Instant>,
+    /// With the reply that waits until it is done.
+    screen: Option<(ScreenReader, Vec<u8>)>,
     polls: u8,
     last_report: Vec<u8>,
     last_reply: Vec<u8>,
@@ -43,15 +50,48 @@ impl Typist {
         if report == self.last_report {
             return self.last_reply.clone();
         }
-        let reply = match mode {
-            AGENT_WAITING => self.offer_command(agent),
-            // The server has restarted, and half a command must not run.
-            AGENT_TYPING if self.keys.is_empty() => vec![AGENT_RUNNING, ERASE_LINE, b'\r'],
-            AGENT_TYPING => self.next_keys(),
-            _ => self.watch(agent, output),
+        agent.hear(mode & AGENT_LIVELY != 0);
+        let reply = match self.screen.take().filter(|_| mode & AGENT_SHOWN != 0) {
+            Some((mut reader, resume)) => {
+                reader.take(output);
+                self.read_screen(agent, reader, resume)
+            }
+            // The server has restarted since it asked.
+            None if mode & AGENT_SHOWN != 0 => vec![mode & AGENT_MODE],
+            None => {
+                let reply = self.follow(agent, mode, output);
+                match agent.take_order() {
+                    Some(Order::Restart) => vec![AGENT_RESTART],
+                    Some(Order::ShowScreen) => self.read_screen(agent, Default::default(), reply),
+                    None => reply,
+                }
+            }
         };
         (self.last_report, self.last_reply) = (report, reply.clone());
         reply
+    }
+
+    fn follow(&mut self, agent: &Mailbox, mode: u8, output: &[u8]) -> Vec<u8> {
+        match mode & AGENT_MODE {
+            AGENT_WAITING => self.offer_command(agent),
+            // The server has restarted, and half a command must not run.
+            AGENT_TYPING if self.keys.is_empty() => vec![AGENT_RUNNING, ERASE_LINE, b'\r'],
+            AGENT_TYPING => self.next_keys(agent),
+            _ => self.watch(agent, mode, output),
+        }
+    }
+
+    fn read_screen(&mut self, agent: &Mailbox, reader: ScreenReader, resume: Vec<u8>) -> Vec<u8> {
+        match reader.next() {
+            Next::Order(order) => {
+                self.screen = Some((reader, resume));
+                order
+            }
+            Next::Rows(rows) => {
+                agent.show_screen(rows);
+                resume
+            }
+        }
     }
 
     fn offer_command(&mut self, agent: &Mailbox) -> Vec<u8> {
@@ -64,16 +104,16 @@ impl Typist {
             return vec![AGENT_WAITING];
         };
         (self.keys, self.is_echo) = (ascii(&command).chain([b'\r']).collect(), true);
-        self.next_keys()
+        self.next_keys(agent)
     }
 
-    fn next_keys(&mut self) -> Vec<u8> {
+    fn next_keys(&mut self, agent: &Mailbox) -> Vec<u8> {
         let count = self.keys.len().min(AGENT_KEYS);
-        let mode = if count < self.keys.len() { AGENT_TYPING } else { AGENT_RUNNING };
+        let mode = if count < self.keys.len() { AGENT_TYPING } else { running_mode(agent) };
         [mode].into_iter().chain(self.keys.drain(..count)).collect()
     }
 
-    fn watch(&mut self, agent: &Mailbox, printed: &[u8]) -> Vec<u8> {
+    fn watch(&mut self, agent: &Mailbox, flags: u8, printed: &[u8]) -> Vec<u8> {
         let mut output = Vec::new();
         let code = printed.iter().find_map(|&byte| self.take(byte, &mut output));
         agent.output(&output);
@@ -83,11 +123,27 @@ impl Typist {
             return vec![AGENT_WAITING];
         }
         let line = String::from_utf8_lossy(&self.line);
-        if line.contains("Abort") && line.contains("Retry") && line.ends_with('?') {
+        // An agent without flags leaves only the words to go by.
+        let may_be_error = flags & (AGENT_LIVELY | AGENT_IN_ERROR) != AGENT_LIVELY;
+        if may_be_error && line.contains("Abort") && line.contains("Retry") && line.ends_with('?') {
             self.line.clear();
-            return vec![AGENT_ABORTING];
+            if !agent.is_listening() {
+                return vec![AGENT_ABORTING];
+            }
+            self.asked = Some(Instant::now());
         }
-        vec![AGENT_RUNNING]
+        self.asked.take_if(|_| printed.contains(&b'\n'));
+        if flags & AGENT_IDLE == 0 {
+            return vec![running_mode(agent)];
+        }
+        // One at a time, since a kernel may swallow a key while it prints the last one's echo.
+        let is_unanswered = self.asked.is_some_and(|asked| asked.elapsed() > TIME_TO_ANSWER);
+        let key = agent.next_key().or(is_unanswered.then_some(b'A'));
+        match key {
+            Some(_) => self.asked = None,
+            None => std::thread::sleep(IDLE_HOLD),
+        }
+        [running_mode(agent)].into_iter().chain(key).collect()
     }
 
     /// Returns the exit code if `byte` ends a prompt.
@@ -114,6 +170,10 @@ impl Typist {
         }
         None
     }
+}
+
+fn running_mode(agent: &Mailbox) -> u8 {
+    if agent.is_listening() { AGENT_LISTENING } else { AGENT_RUNNING }
 }
 
 /// `prompt` lacks its last mark.
@@ -150,7 +210,7 @@ mod tests {
         for _ in 0..300 {
             let (mut typist, agent) = (Typist::default(), Mailbox::default());
             let command = "ECHO and more than one reply holds";
-            let mut progress = agent.submit(command.into()).unwrap();
+            let mut progress = agent.submit(command.into(), false).unwrap();
             assert_eq!(type_command(&mut typist, &agent), format!("{command}\r").as_bytes());
 
             let mut output: Vec<u8> =

@@ -51,6 +51,7 @@ pub struct MachineTable {
     pub serial: Option<Text>,
     pub key: Option<Spanned<String>>,
     pub key_file: Option<Text>,
+    pub power: Option<Text>,
     pub drives: Option<Spanned<Vec<Spanned<Entry>>>>,
     pub disks: Option<Vec<Spanned<Entry>>>,
 }

@@ -11,7 +11,7 @@ use fardrive_text::{Document, Error, Spanned};
 
 use super::file::{Entry, File, MachineTable, SizeText, Text};
 use super::settings::Settings;
-use crate::lab::{Library, Mode, NamedDisk, Plan, Profile, Recipe, file_name};
+use crate::lab::{Library, Mode, NamedDisk, Plan, Power, Profile, Recipe, file_name};
 use crate::media::FolderOptions;
 
 const MOST_DISKS: usize = 1000;
@@ -36,6 +36,10 @@ impl Reader<'_> {
                 let problem = "a port belongs to one machine; move it to a [machines.NAME], or \
                                put serial = [\"PORT\"] at the top of the file";
                 return self.fail(port.span(), problem);
+            }
+            if let Some(power) = &machine.power {
+                let problem = "a power switch belongs to one machine; move it to a [machines.NAME]";
+                return self.fail(power.span(), problem);
             }
             if let Some(drives) = machine.drives.as_ref().filter(|_| plan.default.is_some()) {
                 let problem = "the command line has paths for these drives too; keep one of them";
@@ -106,10 +110,19 @@ impl Reader<'_> {
         Ok(Profile {
             is_named: false,
             key: self.key(machine)?.or(inherited),
+            power: machine.power.as_ref().map(|line| self.power(line)).transpose()?,
             serial,
             drives,
             disks,
         })
+    }
+
+    fn power(&self, text: &Text) -> Result<Power, Error> {
+        let line = text.get_ref().0.clone();
+        if line.trim().is_empty() {
+            return self.fail(text.span(), "this is empty; give a command, or remove the line");
+        }
+        Ok(Power { line, folder: Path::new(".").join(self.document.resolve(".")) })
     }
 
     fn key(&self, machine: &MachineTable) -> Result<Option<Key>, Error> {

@@ -1,5 +1,6 @@
 //! The control API and the web page, on one port.
 
+mod console;
 mod report;
 mod rpc;
 mod target;

@@ -8,20 +8,19 @@ use fardrive_control::v1::control_server::Control;
 use fardrive_control::v1::{self, Drive, DriveRequest, Nothing, PathRequest, SnapshotRequest};
 use fardrive_proto::Key;
 use tokio::time::{Instant, sleep};
-use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
-use tokio_stream::{Stream, StreamExt};
+use tokio_stream::Stream;
+use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
 
-use super::report;
 use super::target::{Target, absolute, find, io_status};
+use super::{console, report};
 use crate::config::Reloader;
-use crate::lab::{EventKind, Lab, LabError, Mode, Progress, Recipe};
+use crate::lab::{EventKind, Lab, LabError, Mode, Recipe};
 use crate::media::{Trash, read_file};
 
 /// How often waiting calls look again.
 const GLANCE: Duration = Duration::from_millis(50);
 const HEARTBEAT: Duration = Duration::from_millis(900);
-const LONGEST_COMMAND: usize = 127;
 const MOST_TRASH: usize = 1000;
 /// Within the 4 MiB that gRPC clients take by default.
 const LARGEST_FILE: usize = 3 << 20;
@@ -37,10 +36,15 @@ type Replies<T> = Pin<Box<dyn Stream<Item = Result<T, Status>> + Send>>;
 #[derive(Clone)]
 pub struct Api {
     pub reloader: Reloader,
-    pub make_rom: RomMaker,
+    make_rom: RomMaker,
+    turns: Arc<console::Turns>,
 }
 
 impl Api {
+    pub fn new(reloader: Reloader, make_rom: RomMaker) -> Self {
+        Self { reloader, make_rom, turns: Arc::default() }
+    }
+
     pub fn lab(&self) -> &Arc<Lab> {
         &self.reloader.seats.lab
     }
@@ -69,6 +73,8 @@ impl Api {
 impl Control for Api {
     type WatchStream = Replies<v1::Update>;
     type RunStream = Replies<v1::RunProgress>;
+    type StartStream = Replies<v1::RunProgress>;
+    type TakeTurnStream = Replies<Nothing>;
 
     async fn get_status(&self, request: Request<v1::StatusRequest>) -> Reply<v1::Status> {
         self.blocking(move |lab| {
@@ -265,30 +271,33 @@ impl Control for Api {
 
     async fn run(&self, request: Request<v1::RunRequest>) -> Reply<Self::RunStream> {
         let v1::RunRequest { machine, command } = request.into_inner();
-        if command.len() > LONGEST_COMMAND || !command.chars().all(|c| (' '..='~').contains(&c)) {
-            let why = format!("a command is up to {LONGEST_COMMAND} printable ASCII characters");
-            return Err(Status::invalid_argument(why));
-        }
-        let machine = find(self.lab(), &machine)?;
-        if !machine.is_online() || !machine.agent.has_started() {
-            return Err(Status::failed_precondition(format!(
-                "{} is not running FAR AGENT; make that the last line of its AUTOEXEC.BAT, and \
-                 switch it on",
-                machine.name()
-            )));
-        }
-        let busy = "the machine is running another command; wait for it, or reset the machine";
-        let progress =
-            machine.agent.submit(command.clone()).ok_or(Status::failed_precondition(busy))?;
-        let progress = UnboundedReceiverStream::new(progress);
-        machine.report(EventKind::Command, &command, "");
-        Ok(Response::new(Box::pin(progress.map(|progress| match progress {
-            Progress::Output(output) => Ok(v1::RunProgress { output, exit_code: None }),
-            Progress::Exit(code) => {
-                Ok(v1::RunProgress { output: Vec::new(), exit_code: Some(code.into()) })
-            }
-            Progress::Lost(why) => Err(Status::aborted(why)),
-        }))))
+        Ok(Response::new(Box::pin(console::run(&*find(self.lab(), &machine)?, command, false)?)))
+    }
+
+    async fn start(&self, request: Request<v1::RunRequest>) -> Reply<Self::StartStream> {
+        let v1::RunRequest { machine, command } = request.into_inner();
+        Ok(Response::new(Box::pin(console::run(&*find(self.lab(), &machine)?, command, true)?)))
+    }
+
+    async fn type_keys(&self, request: Request<v1::KeysRequest>) -> Reply<Nothing> {
+        let v1::KeysRequest { machine, keys } = request.into_inner();
+        console::type_keys(&*find(self.lab(), &machine)?, keys).await?;
+        Ok(Response::new(Nothing {}))
+    }
+
+    async fn get_screen(&self, request: Request<v1::MachineRequest>) -> Reply<v1::Screen> {
+        console::screen(&*find(self.lab(), &request.get_ref().machine)?).await.map(Response::new)
+    }
+
+    async fn reboot(&self, request: Request<v1::RebootRequest>) -> Reply<v1::Machine> {
+        let machine = find(self.lab(), &request.get_ref().machine)?;
+        console::reboot(&machine, request.get_ref()).await?;
+        self.blocking(move |_| Ok(report::machine(&machine))).await
+    }
+
+    async fn take_turn(&self, request: Request<v1::MachineRequest>) -> Reply<Self::TakeTurnStream> {
+        let name = &request.get_ref().machine;
+        Ok(Response::new(Box::pin(self.turns.take(name.strip_suffix("#1").unwrap_or(name)))))
     }
 
     async fn list_trash(&self, _: Request<Nothing>) -> Reply<v1::Trash> {

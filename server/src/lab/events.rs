@@ -18,6 +18,7 @@ pub enum EventKind {
     Left,
     Refused,
     Command,
+    Restarted,
     Tested,
     Inserted,
     Ejected,

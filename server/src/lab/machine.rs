@@ -3,7 +3,7 @@
 use parking_lot::{Mutex, MutexGuard};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use fardrive_proto::wire::MAX_DEVICES;
 use tracing::{info, warn};
@@ -67,6 +67,8 @@ pub struct Machine {
     taken_out: Mutex<Vec<Recipe>>,
     /// Held while they are stored.
     storing: Mutex<()>,
+    /// How many callers want the planned disks back when the machine next boots.
+    pub reverts_at_boot: AtomicUsize,
     pub counters: Arc<Counters>,
     pub agent: Mailbox,
 }
@@ -90,6 +92,7 @@ impl Machine {
             is_swapped: Default::default(),
             taken_out: Mutex::default(),
             storing: Mutex::default(),
+            reverts_at_boot: AtomicUsize::new(0),
             counters,
             agent: Mailbox::default(),
         }
@@ -214,6 +217,16 @@ impl Machine {
         self.profile().drives.get(usize::from(device).wrapping_sub(1))?.clone()
     }
 
+    /// A save that waits stays in the backlog, which shows it.
+    fn revert_all(&self) {
+        for DriveState { device, disk, .. } in self.drive_states() {
+            let planned = self.planned(device);
+            if !are_same(disk.as_ref(), planned.as_ref()) {
+                self.insert(device, planned).ok();
+            }
+        }
+    }
+
     /// A drive that `profile` fills as the last one did keeps whatever is in it.
     pub(super) fn adopt(&self, profile: Arc<Profile>) {
         let old_file = self.swaps_file();
@@ -335,6 +348,9 @@ impl Machine {
     pub fn arrive(&self, arrival: Arrival, tag: u16) {
         if arrival == Arrival::Booted {
             self.agent.reset();
+            if self.reverts_at_boot.load(Relaxed) > 0 {
+                self.revert_all();
+            }
             self.counters.boots.fetch_add(1, Relaxed);
         }
         self.drives.iter().for_each(|drive| drive.lock().arrive(arrival, tag));

@@ -10,6 +10,7 @@ mod machine;
 mod machines;
 mod mailbox;
 mod plan;
+mod power;
 mod swaps;
 mod volume;
 
@@ -20,6 +21,7 @@ pub use events::{Event, EventKind};
 pub use library::Library;
 pub use machine::{DriveState, LabError, Machine};
 pub use machines::Lab;
-pub use mailbox::{Mailbox, Progress};
+pub use mailbox::{Mailbox, Order, Progress};
 pub use plan::{Admission, Identity, Origin, Plan, Profile};
+pub use power::Power;
 pub use volume::Needs;

@@ -9,6 +9,7 @@ use fardrive_proto::Key;
 use ipnet::IpNet;
 
 use super::disks::NamedDisk;
+use super::power::Power;
 
 /// What one named machine gets, or each of the rest.
 #[derive(Clone, Default)]
@@ -17,6 +18,7 @@ pub struct Profile {
     pub is_named: bool,
     pub serial: Option<String>,
     pub key: Option<Key>,
+    pub power: Option<Power>,
     /// `None` is an empty drive.
     pub drives: Vec<Option<Arc<NamedDisk>>>,
     /// What the machine may insert, besides the disks that its drives start with.
