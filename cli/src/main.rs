@@ -45,7 +45,7 @@ enum Command {
     /// List the serial ports that `serve --serial` can use
     Ports,
     /// Boot the built-in emulated MSX from folders and disk images
-    Run(run::Args),
+    Run(Box<run::Args>),
     /// Make, describe and export disk images
     #[command(subcommand)]
     Image(image::Command),
@@ -105,7 +105,7 @@ fn main() -> ExitCode {
         Command::Ctl(args) => ctl::main(args),
         Command::Rom(args) => rom::main(args).map(|()| 0),
         Command::Ports => ports::main().map(|()| 0),
-        Command::Run(args) => run::main(args),
+        Command::Run(args) => run::main(*args),
         Command::Image(command) => image::main(command).map(|()| 0),
         Command::Trash(args) => trash::main(args).map(|()| 0),
         Command::Test(args) => test::main(args),

@@ -115,7 +115,8 @@ set_variables:
         dw BOTTOM,8000h, TXTTAB,8001h, VARTAB,8003h, CURLIN,0FFFFh
         dw LINL40,80|29<<8, CRTCNT,TEXT_ROWS|14<<8
         dw TXTCGP,800h, T32NAM,1800h, T32COL,2000h, T32ATR,1B00h, T32PAT,3800h
-        dw GRPNAM,1800h, MLTNAM,800h
+        dw GRPNAM,1800h, GRPNAM+2,2000h, GRPNAM+6,1B00h, GRPNAM+8,3800h
+        dw MLTNAM,800h, MLTNAM+6,1B00h, MLTNAM+8,3800h
         dw FORCLR,15|4<<8, BDRCLR,4, CGPNT+1,font
         dw PUTPNT,KEYBUF, GETPNT,KEYBUF, SCNCNT,1|1<<8
         dw MODE,4                       ; 128K of video memory

@@ -199,7 +199,7 @@ screen_3:
         ld a,c
         cp TEXT_ROWS
         jr c,.row
-        jr clear_screen
+        jp clear_screen
 screen_4:
         ld a,4
         jr begin_graphic
@@ -224,23 +224,39 @@ screen_1:
 ; SETT32
 set_tile_registers:
         ld a,1
-        jr set_mode
+        jp set_mode
 ; SETGRP
 set_graphic_registers:
         ld a,2
-        jr set_mode
+        jp set_mode
 ; SETMLT
 set_multicolour_registers:
         ld a,3
-        jr set_mode
+        jp set_mode
 ; SETTXT
 set_text_registers:
         xor a
-        jr set_mode
+        jp set_mode
 
 screen_0:
         ld a,(LINL40)
         ld (LINLEN),a
+        ld hl,TXTCGP+1                  ; the usual tables follow the width, as under BASIC's WIDTH
+        cp 41
+        ld a,(hl)
+        jr c,.narrow
+        cp 08h
+        jr nz,.placed
+        ld (TXTNAM+3),a
+        ld (hl),10h
+        jr .placed
+.narrow:
+        cp 10h
+        jr nz,.placed
+        ld (hl),08h
+        xor a
+        ld (TXTNAM+3),a
+.placed:
         call set_text_registers
 begin_text:
         ld a,(SCRMOD)
@@ -248,7 +264,7 @@ begin_text:
         call row_size
         ld a,e
         sub 80
-        ld hl,800h                      ; no character blinks
+        ld hl,(TXTNAM+2)                ; no character blinks
         ld bc,270
         call z,fill_vram
         ld hl,font
@@ -342,9 +358,76 @@ set_mode:
         ld de,NAMBAS
         ld bc,8
         ldir
+        ld a,(SCRMOD)
+        cp 4
+        call c,place_tables
         call change_colours
         call hide_sprites
         ld hl,(NAMBAS)
+        ret
+
+; Screens 0 to 3 have five variables each for their tables, which a program may change.
+; In: A = screen mode. Changes all but IX and IY.
+place_tables:
+        ld b,a
+        add a,a
+        add a,a
+        add a,b
+        add a,a
+        ld e,a
+        ld d,0
+        ld hl,TXTNAM
+        add hl,de
+        ld de,NAMBAS
+        ld bc,10<<8|2
+        call .table
+        ld de,CGPBAS                    ; in passing: the next table takes this place
+        ld b,6
+        call .table
+        ld de,CGPBAS
+        ld b,11
+        call .table
+        ld de,ATRBAS
+        ld b,7
+        call .table
+        ld de,PATBAS
+        ld b,11
+; Sets register C to the address at HL, shifted by B, and stores the address at DE. The register's low
+; bits that are set stay so. Out: HL and C are those of the next table.
+.table: push de
+        ld e,(hl)
+        inc hl
+        ld d,(hl)
+        inc hl
+        ex (sp),hl
+        ld (hl),e
+        inc hl
+        ld (hl),d
+.shift: srl d
+        rr e
+        djnz .shift
+        ld hl,RG0SAV
+        add hl,bc
+        ld a,c
+        cp 5
+        sbc a,a
+        ld b,a
+        ld a,(RG0SAV)
+        and b
+        and 06h                         ; only 80 columns and screen 2 have such bits, up to register 4
+        jr z,.write
+        ld a,(hl)
+        inc a
+        cpl
+        and (hl)
+        and 7Fh
+.write: or e
+        ld b,a
+        push bc
+        call write_register
+        pop bc
+        pop hl
+        inc c
         ret
 
 ; CHGCLR. Changes all.

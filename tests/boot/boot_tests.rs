@@ -74,8 +74,9 @@ pub fn run_with(
     let xml = fs::read_to_string(desk.path("junit.xml")).unwrap();
     let xml = roxmltree::Document::parse(&xml).unwrap();
     let cases = xml.descendants().filter(|node| node.has_tag_name("testcase"));
+    let is_verdict = |node: &roxmltree::Node| node.has_attribute("message");
     let reports: Vec<_> =
-        cases.map(|case| Some(case.first_element_child()?.text()?.to_owned())).collect();
+        cases.map(|case| Some(case.children().find(is_verdict)?.text()?.to_owned())).collect();
     let count = |name| xml.root_element().attribute(name).unwrap().parse::<usize>().unwrap();
     let not_passed = reports.iter().flatten().count();
     assert_eq!((count("tests"), count("failures") + count("errors")), (files.len(), not_passed));
@@ -151,6 +152,7 @@ pub fn assert_pairs(desk: &Desk, option: Option<String>, pairs: &[(&str, &str, &
         let report = failed.as_ref().unwrap_or_else(|| panic!("{wrong} passed"));
         assert!(report.contains(cause) && text.contains(report), "{wrong}\n{report}");
     }
+    assert!(!text.contains("not emulated"), "{text}");
     assert_eq!((code, desk.path("b").read_dir().unwrap().count()), (1, 1));
 }
 

@@ -31,6 +31,8 @@ const DATA_CYCLES: u64 = 15;
 pub(crate) struct Vdp {
     pub gaps: Gaps,
     last_data: u64,
+    /// At the end of the last frame.
+    was_mode_odd: bool,
     vram: Vec<u8>,
     settings: Settings,
     beam: Beam,
@@ -59,6 +61,7 @@ impl Vdp {
         Self {
             gaps: Gaps::default(),
             last_data: 0,
+            was_mode_odd: false,
             vram: vec![0; VRAM_SIZE],
             settings: Settings::default(),
             next_event: beam.next_end,
@@ -103,7 +106,9 @@ impl Vdp {
             self.run_engine(event);
             if event == self.beam.next_end {
                 self.check_sprites(event);
-                if self.settings.is_display_on() && self.settings.mode().is_none() {
+                // Any change of mode passes through such a one for a moment.
+                let is_odd = self.settings.is_display_on() && self.settings.mode().is_none();
+                if std::mem::replace(&mut self.was_mode_odd, is_odd) && is_odd {
                     self.gaps.note("a screen mode that the V9938's data book does not describe");
                 }
                 self.splits.end_frame(&self.settings);

@@ -77,3 +77,20 @@ fn sprites_are_found_through_the_bios_and_collide() {
         assert_ne!(machine.peek(0xF3E7, 1)[0] & 0x20, 0, "screen {screen}");
     }
 }
+
+#[test]
+fn screens_0_to_3_take_their_tables_from_the_variables() {
+    let registers = |source: &str| run(source).peek(0xF3E1, 5);
+    let usual =
+        [[3, 0x27, 2, 0, 0], [6, 0x80, 0, 0x36, 7], [6, 0xFF, 3, 0x36, 7], [2, 0, 0, 0x36, 7]];
+    for (screen, expected) in usual.into_iter().enumerate() {
+        assert_eq!(
+            registers(&format!(" ld a,{screen}\n call CHGMOD")),
+            expected,
+            "screen {screen}"
+        );
+    }
+    assert_eq!(registers(" ld a,40\n ld (LINL40),a\n call INITXT"), [0, 0, 1, 0, 0]);
+    // As TED does, to make room for 26.5 rows.
+    assert_eq!(registers(" ld hl,0A00h\n ld (TXTNAM+2),hl\n call SETTXT"), [3, 0x2F, 2, 0, 0]);
+}

@@ -2,6 +2,7 @@
 
 mod commands;
 mod pictures;
+mod programs;
 
 use std::fs;
 

@@ -54,6 +54,16 @@ impl TestDriver {
         linked(kernel, &banks)
     }
 
+    /// One that holds a write-protected disk.
+    pub fn with_disk(kernel: &[u8], image: &[u8]) -> Cartridge {
+        let program = Assembler::new().assemble_str("disk", include_str!("../z80/rom_disk.asm"));
+        let program = program.unwrap();
+        let (code, sectors) = (program.bytes(), program.symbol("BANK_SECTORS").unwrap() as usize);
+        let parts = [&[][..]].into_iter().chain(image.chunks(sectors * 512));
+        let bank = |part: &[u8]| [code, part, &vec![0; BANK - code.len() - part.len()]].concat();
+        linked(kernel, &parts.flat_map(bank).collect::<Vec<_>>())
+    }
+
     /// One that asks for this many drives, and has no medium for them.
     pub fn empty(kernel: &[u8], drives: u8) -> Cartridge {
         let assembler = Assembler::new().define("DRIVES", drives);
