@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use fardrive_driver::FAR_COM;
+use fardrive_proto::wire;
 use z80_asm::Assembler;
 
 fn main() {
@@ -20,7 +21,8 @@ fn build() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
 
     fs::write(out.join("far.com"), FAR_COM)?;
-    let shell = assembler()?
+    let shell = (wire::CONSTANTS.iter())
+        .fold(assembler()?, |assembler, &(name, value)| assembler.define(name, value))
         .define("FAR_SIZE", i64::try_from(FAR_COM.len())?)
         .assemble_file("shell/shell.asm")?;
     fs::write(out.join("shell.lst"), shell.listing())?;

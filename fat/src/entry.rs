@@ -34,6 +34,25 @@ impl Entry {
             .map(Self::decode)
     }
 
+    /// As [`Self::list`], each with the long name that a PC has put before it.
+    pub fn list_with_long_names(directory: &[u8]) -> Vec<(Self, Option<String>)> {
+        const LONG_PART: u8 = 0x0F;
+        const UNITS: [usize; 13] = [1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30];
+        let slots = directory.as_chunks::<ENTRY_SIZE>().0;
+        let long_name = |at: usize| {
+            let sum =
+                slots[at][..11].iter().fold(0u8, |sum, &it| sum.rotate_right(1).wrapping_add(it));
+            let parts = slots[..at].iter().rev().zip(1..=20).take_while(|&(part, number)| {
+                part[11] == LONG_PART && part[13] == sum && part[0] & !0x40 == number
+            });
+            let units = parts.flat_map(|(part, _)| UNITS.map(|offset| le16(part, offset)));
+            let units: Vec<_> = units.take_while(|&unit| unit != 0).collect();
+            (!units.is_empty()).then(|| String::from_utf16_lossy(&units))
+        };
+        let used = (0..slots.len()).take_while(|&at| slots[at][0] != 0);
+        used.filter_map(|at| Some((Self::list(&slots[at]).next()?, long_name(at)))).collect()
+    }
+
     /// Any 32 bytes of a directory, in use or not.
     pub fn decode(bytes: &[u8; ENTRY_SIZE]) -> Self {
         Self {

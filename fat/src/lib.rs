@@ -10,7 +10,7 @@ mod volume;
 pub use entry::{ENTRY_SIZE, Entry};
 pub use geometry::{FatKind, Geometry};
 pub use name::ShortName;
-pub use volume::Volume;
+pub use volume::{Listed, Volume};
 
 pub const SECTOR_SIZE: usize = 512;
 

@@ -70,7 +70,12 @@ impl ShortName {
 
     /// As much of a host name as fits before `number`, as in LONGNA~1.TXT.
     pub fn numbered(name: &str, number: u32) -> Self {
-        let ((stem, extension), tail) = (parts(name), format!("~{number}"));
+        Self::tagged(name, &number.to_string())
+    }
+
+    /// The same with any tag of up to seven capitals and digits, as in LONGNA~B.TXT.
+    pub fn tagged(name: &str, tag: &str) -> Self {
+        let ((stem, extension), tail) = (parts(name), format!("~{}", legal(tag)));
         Self::join(&format!("{stem:.0$}{tail}", 8_usize.saturating_sub(tail.len())), &extension)
     }
 
@@ -95,6 +100,12 @@ impl ShortName {
             .zip(names)
             .map(|(own, name)| own.unwrap_or_else(|| numbered(name)))
             .collect()
+    }
+
+    /// As NAME.EXT, in the MSX's own codes.
+    pub fn typed(&self) -> Vec<u8> {
+        let (stem, extension) = (self.0[..8].trim_ascii_end(), self.0[8..].trim_ascii_end());
+        [stem, if extension.is_empty() { b"" } else { b"." }, extension].concat()
     }
 
     /// As NAME.EXT, with each byte that no host or DOS allows written as %XX.

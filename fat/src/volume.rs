@@ -12,6 +12,16 @@ const MOST_FAT_SECTORS: u16 = 256;
 const MOST_DIRECTORY_SECTORS: usize = 4096;
 const MAX_DEPTH: usize = 32;
 
+/// One of [`Volume::list`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Listed {
+    /// The place of its directory in the list. `None` is the root.
+    pub parent: Option<usize>,
+    pub entry: Entry,
+    pub long_name: Option<String>,
+}
+
 pub struct Volume<R> {
     read: R,
     geometry: Geometry,
@@ -41,18 +51,31 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
 
     /// Calls `visit` with the path and entry of every file and directory, upper levels first.
     pub fn walk(&mut self, mut visit: impl FnMut(&str, &Entry)) -> io::Result<()> {
-        let mut seen = HashSet::new();
-        let mut waiting = VecDeque::from([(String::new(), None, 1)]);
-        while let Some((above, cluster, depth)) = waiting.pop_front() {
-            for entry in self.directory(cluster, &mut seen)? {
-                let path = format!("{above}{}", entry.name.host_name());
-                visit(&path, &entry);
-                if entry.is_directory() && depth < MAX_DEPTH {
-                    waiting.push_back((path + "\\", Some(entry.cluster), depth + 1));
-                }
-            }
+        let mut paths: Vec<String> = Vec::new();
+        for Listed { parent, entry, .. } in self.list()? {
+            let above = parent.map_or(String::new(), |parent| format!("{}\\", paths[parent]));
+            paths.push(above + &entry.name.host_name());
+            visit(&paths[paths.len() - 1], &entry);
         }
         Ok(())
+    }
+
+    /// Every file and directory, upper levels first.
+    pub fn list(&mut self) -> io::Result<Vec<Listed>> {
+        let (mut all, mut seen) = (Vec::<Listed>::new(), HashSet::new());
+        let mut waiting = VecDeque::from([(None, 1)]);
+        while let Some((parent, depth)) = waiting.pop_front() {
+            let cluster = parent.map(|parent: usize| all[parent].entry.cluster);
+            for (entry, long_name) in
+                Entry::list_with_long_names(&self.directory(cluster, &mut seen)?)
+            {
+                if entry.is_directory() && depth < MAX_DEPTH {
+                    waiting.push_back((Some(all.len()), depth + 1));
+                }
+                all.push(Listed { parent, entry, long_name });
+            }
+        }
+        Ok(all)
     }
 
     /// The contents of a file such as `GAMES\README.TXT`, in either case and with either slash.
@@ -63,7 +86,7 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
                 return Ok(None);
             }
             let entries = self.directory(found.map(|above| above.cluster), &mut HashSet::new())?;
-            found = entries.into_iter().find(|it| it.name.host_name().eq_ignore_ascii_case(name));
+            found = Entry::list(&entries).find(|it| it.name.host_name().eq_ignore_ascii_case(name));
             if found.is_none() {
                 return Ok(None);
             }
@@ -83,7 +106,7 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
     }
 
     /// `None` is the root.
-    fn directory(&mut self, first: Option<u16>, seen: &mut HashSet<u16>) -> io::Result<Vec<Entry>> {
+    fn directory(&mut self, first: Option<u16>, seen: &mut HashSet<u16>) -> io::Result<Vec<u8>> {
         let root = self.geometry.root_start()..self.geometry.data_start();
         let runs = first.map_or(vec![root], |first| self.chain(first, seen));
         let mut bytes = Vec::new();
@@ -94,7 +117,7 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
                 break;
             }
         }
-        Ok(Entry::list(&bytes).collect())
+        Ok(bytes)
     }
 
     /// The sectors of each cluster, up to the first that is in `seen`.

@@ -19,7 +19,7 @@
         command_row "CPU",cmd_cpu,"[0|1|2]","Shows or sets a turbo R's processor:\nZ80, R800, or R800 with DRAM."
         command_row "DATE",cmd_date,"[date]","Shows or sets the date, in the order\nthat SET DATE=dd-mm-yy chooses."
         command_row "DEL",cmd_del,"[/H] [/S] files","Deletes files."
-        command_row "DIR",cmd_dir,"[/H] [/S] [/W] [/2] [files]","Lists files.\n/W names only  /2 two columns"
+        command_row "DIR",cmd_dir,"[/H] [/S] [/W] [/2] [/L] [files]","Lists files.  /L long names\n/W names only  /2 two columns"
         command_row "DSKCHK",cmd_dskchk,"[ON|OFF]","Shows or sets checking that an open\nfile's disk is still in its drive."
         command_row "ECHO",cmd_echo,"[text]","Prints a line."
         command_row "ECHOS",cmd_echos,"[text]","Prints text, and stays on its line."

@@ -2,6 +2,7 @@
 
 OPTION_WIDE     equ 5
 OPTION_TWO      equ 6
+OPTION_LONG     equ 7
 DEFAULT_WIDTH   equ 80
 WIDE_ENTRY      equ 16
 NAME_WIDTH      equ 12
@@ -27,7 +28,7 @@ cmd_dir:
         ret z
         call list_directory
         jr .next
-.letters: db "PHS\1\1W2",0
+.letters: db "PHS\1\1W2L",0
 
 list_directory:
         call open_source_directory
@@ -50,6 +51,10 @@ list_directory:
 .root:  ld hl,scratch
         call print_line
         call new_line
+        ld a,(options)
+        bit OPTION_LONG,a
+        ld hl,open_long_names
+        call nz,call_routine
         ld hl,file_count
         ld bc,2+4
         call clear
@@ -105,6 +110,8 @@ list_entry:
         and ATTR_DIRECTORY
         call z,count_file
         ld a,(options)
+        bit OPTION_LONG,a
+        jp nz,list_long                 ; open_long_names has loaded it
         bit OPTION_WIDE,a
         jr nz,list_wide
         ld hl,screen_width

@@ -52,6 +52,7 @@ everyday_end:
         include "rare/drives.asm"
         include "rare/format.asm"
         include "rare/mapdrv.asm"
+        include "rare/long_names.asm"
         include "rare/clock.asm"
         include "rare/machine.asm"
         include "rare/memory_command.asm"

@@ -79,32 +79,30 @@ insert_disk:
         ld hl,.not_ours_text
         jp nz,fail
         ld (request),a
-        ld b,ALL_DRIVES                 ; what was written belongs on the disk that is leaving
-        ld d,0
-        DOS _FLUSH
-        call check
-
+        call flush_drives               ; what was written belongs on the disk that is leaving
         pop hl
         ld de,request+1
-        ld b,0
-.name:  inc b
-        ld a,(hl)
-        ld (de),a
-        inc hl
-        inc de
-        or a
-        jr nz,.name                     ; the command line is shorter than `request`
+        call append_text
         ld a,OP_INSERT
         call ask
         call print_line
         ld b,CHANGE_PAUSE
-        ei
-.pause: halt
-        djnz .pause
-        ret
+        jr pause
 .not_ours_text:
         db "That drive is not FarDrive's.\r\n"
         db "FAR lists those that are.",0
+
+; In: B = interrupts
+pause:  ei
+.next:  halt
+        djnz .next
+        ret
+
+flush_drives:
+        ld b,ALL_DRIVES
+        ld d,0
+        DOS _FLUSH
+        jp check
 
 ; What OP_CLOCK tells
         layout reply

@@ -169,6 +169,19 @@ call_driver:
         pop hl
         ret
 
+; Copies the text at HL to DE in `request`, as far as it fits. Out: B = the length of the request.
+append_text:
+        ld a,e
+        sub low request
+        ld b,a
+        ret m
+        assert MAX_PAYLOAD == 80h
+        ld a,(hl)
+        or a
+        ret z
+        ldi
+        jr append_text
+
 ; Sends `request`. Returns only if the server has done it.
 ; In:  A = operation, B = length
 ; Out: HL = `reply`, ended by 0; Z if it is empty. Changes all.

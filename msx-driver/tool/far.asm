@@ -11,18 +11,23 @@ DOS     macro function
         endm
 
 FAILED          equ 1                   ; a code that the shell does not explain
+INFORMATION_SIZE equ 64
 
-; In page 2, because the driver cannot reach page 1.
-        layout 8000h
+; The driver cannot reach page 1, nor the BIOS page 0. What is written to page 2 may make the shell
+; load itself again, which takes seconds on a slow link.
+        layout 3E00h
+variables:
 driver_slot:    ds 1
 driver_role:    ds 1                    ; its DEVICE_ bits
 lacks_role:     ds 1                    ; not 0 for a driver from before guests and FAR TEST
 guest_drives:   ds 2                    ; how many, and the first
-information:    ds 64                   ; from _GDRVR and _GDLI
+information:    ds INFORMATION_SIZE     ; from _GDRVR and _GDLI
 request:        ds MAX_PAYLOAD
 reply:          ds 256
-test_blocks:    ds TEST_BLOCKS*BLOCK_SIZE
+                assert $ <= for_the_bios
         endlayout
+for_the_bios    equ 4000h
+test_blocks     equ 8000h
 
         org TPA
         ld hl,COMMAND_TAIL
@@ -68,6 +73,9 @@ COMMAND macro word,routine
 
 commands:
         COMMAND "",show_status
+        COMMAND "FIND",find_files
+        COMMAND "START",start_file
+        COMMAND "MENU",show_menu
         COMMAND "DISKS",list_disks
         COMMAND "INSERT",insert_disk
         COMMAND "CLOCK",set_clock
@@ -112,12 +120,19 @@ no_arguments:
         include "driver.asm"
         include "commands.asm"
         include "test.asm"
+        include "browse.asm"
         include "agent.asm"
 
 usage_text:
         db "FAR                the link and drives\r\n"
+        db "FAR MENU           browse and start\r\n"
+        db "FAR FIND words     search long names\r\n"
+        db "FAR START words    start the match\r\n"
         db "FAR TEST           try the link\r\n"
         db "FAR DISKS          disks to choose from\r\n"
         db "FAR INSERT d: disk by name or number\r\n"
         db "FAR CLOCK          set it from the PC\r\n"
         db "FAR AGENT          obey the PC until ESC",0
+
+
+        assert $ <= variables

@@ -74,19 +74,7 @@ gather_facts:
         ld (fact_role),a
         ld hl,reply
         ld de,fact_link
-        ld b,fact_link-request
-.letter:
-        ld a,(hl)
-        or a
-        ret z
-        ld (de),a
-        inc hl
-        inc de
-        inc b
-        bit 7,b
-        assert MAX_PAYLOAD == 80h
-        jr z,.letter
-        ret
+        jp append_text
 
 ; Out: A = a KERNEL_ value, and fact_version.
 name_kernel:

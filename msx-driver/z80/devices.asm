@@ -15,6 +15,7 @@ device_read_write:
         ; No longer buffer fits outside page 1.
         cp MAX_BLOCKS+1
         jr nc,.too_long
+        call obey_swap_keys
         call confirm_guess
         jr c,.not_ready
         call notice_buffer

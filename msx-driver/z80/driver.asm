@@ -26,6 +26,7 @@
         include "boot.asm"
         include "devices.asm"
         include "status.asm"
+        include "swap_keys.asm"
         include "buffers.asm"
         include "direct.asm"
         include "guest_boot.asm"

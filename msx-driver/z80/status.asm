@@ -20,6 +20,7 @@ device_status:
         call notice_fardos
 ; In: w_device, and HL as inspect_kernel takes it. Out: as DEV_STATUS
 unit_status:
+        call obey_swap_keys
         call inspect_kernel
         call device_bit
         and (iy+w_unsure)

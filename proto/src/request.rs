@@ -72,6 +72,15 @@ pub enum Command {
         step: u8,
         details: Vec<u8>,
     },
+    /// From `FAR FIND`, `START` and `MENU`. `step` is a `BROWSE_` value.
+    Browse {
+        step: u8,
+        details: Vec<u8>,
+    },
+    /// The key with this digit is down, which may ask for a disk of a game's set.
+    Choose {
+        number: u8,
+    },
     /// An intact frame that this version does not understand.
     Unsupported {
         op: u8,
@@ -111,6 +120,8 @@ impl Command {
             }
             Self::Mount { device } => (OP_MOUNT, vec![*device]),
             Self::Test { step, details } => (OP_TEST, [&[*step], &details[..]].concat()),
+            Self::Browse { step, details } => (OP_BROWSE, [&[*step], &details[..]].concat()),
+            Self::Choose { number } => (OP_CHOOSE, vec![*number]),
             Self::Unsupported { op } => (*op, Vec::new()),
         }
     }
@@ -145,6 +156,10 @@ impl Command {
             }
             (OP_MOUNT, &[device, ..]) => Self::Mount { device },
             (OP_TEST, &[step, ref details @ ..]) => Self::Test { step, details: details.to_vec() },
+            (OP_BROWSE, &[step, ref details @ ..]) => {
+                Self::Browse { step, details: details.to_vec() }
+            }
+            (OP_CHOOSE, &[number, ..]) => Self::Choose { number },
             _ => return None,
         })
     }

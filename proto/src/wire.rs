@@ -49,6 +49,8 @@ constants! {
     OP_CONSOLE: u8 = 13;
     OP_MOUNT: u8 = 14;
     OP_TEST: u8 = 15;
+    OP_BROWSE: u8 = 16;
+    OP_CHOOSE: u8 = 17;
     LAST_OP: u8 = 0x3F;
     /// Added to the operation of a request that has `REQUEST_END` after its CRC.
     OP_CLOSED: u8 = 0x40;
@@ -152,6 +154,30 @@ constants! {
     KERNEL_DOS_2: u8 = 1;
     KERNEL_NEXTOR: u8 = 2;
     KERNEL_FARDOS: u8 = 3;
+
+    /// The steps of `OP_BROWSE`. The first two begin one of FAR's commands, and the third goes on.
+    BROWSE_FACTS: u8 = 0;
+    BROWSE_WORDS: u8 = 1;
+    BROWSE_NEXT: u8 = 2;
+    /// These name a directory, and then ask for the long name of a file in it.
+    BROWSE_DIRECTORY: u8 = 3;
+    BROWSE_NAME: u8 = 4;
+    VERB_FIND: u8 = 0;
+    VERB_START: u8 = 1;
+    VERB_MENU: u8 = 2;
+    /// What FAR is told to do.
+    DO_END: u8 = 0;
+    DO_PRINT: u8 = 1;
+    DO_DRAW: u8 = 2;
+    DO_READ_KEY: u8 = 3;
+    DO_READ_ITEM: u8 = 4;
+    DO_CHANGE_DIRECTORY: u8 = 5;
+    DO_TYPE: u8 = 6;
+    DO_RESTART: u8 = 7;
+    /// Of such an order, with its first byte.
+    LONGEST_ORDER: usize = 250;
+    /// What the BIOS's key buffer holds.
+    MOST_TYPED: usize = 39;
 
     /// The agent passes on what is printed.
     AGENT_RUNNING: u8 = 0;

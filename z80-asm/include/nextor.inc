@@ -46,6 +46,12 @@ GUEST_STATE     equ 7           ; its place in SLTWRK: not 0 once GUEST_INIT has
 ; FarDOS has this in both DE and HL at DEV_STATUS, so that our driver can tell it from other kernels.
 FARDOS_MARK     equ 4446h
 
+; With this there at boot, FarDOS starts in place of the disk system that it would join. A copy
+; of the one-time boot keys follows it, with their own signature.
+TAKEOVER_REQUEST equ 0A200h
+takeover_signature macro
+        db "FARDOS_FIRST",0
+        endm
 
 ; FarDOS has this word there while it prints its question about a disk error
 ASKING_FLAG     equ 0F321h

@@ -33,9 +33,14 @@ read_boot_keys:
         ret
 .signature:
         db "NEXTOR_BOOT_KEYS",0
+.end:
 
 ; Sets boot_keys and boot_pointer, and sees to it that what was in RAM counts only once.
 take_boot_requests:
+        call renew_takeover_keys
+        jr nz,.keys
+        ld (TAKEOVER_REQUEST),a
+.keys:
         call read_boot_keys
         jr nz,.pointer
         ld hl,ONE_TIME_KEYS
@@ -52,6 +57,19 @@ take_boot_requests:
         ldir
         ld (ONE_TIME_POINTER),a
         ret
+
+; Any Nextor takes the one-time keys away, so a takeover has a copy. Out: Z and A = 0 if there is one.
+renew_takeover_keys:
+        ld hl,TAKEOVER_REQUEST
+        ld de,.signature
+        call has_signature
+        ret nz
+        ld de,ONE_TIME_KEYS
+        ld bc,read_boot_keys.end-read_boot_keys.signature+KEY_BYTES
+        ldir
+        ret
+.signature:
+        takeover_signature
 
 ; Out: Z, A = 0 and HL = what follows, if the text at DE and its zero are at HL.
 has_signature:

@@ -17,6 +17,8 @@ cartridge_init:
         call own_slot
         call is_switched_off
         jr nz,.switched_off
+        call is_told_to_go_first
+        jr z,.master
         ld a,(DEVICE)
         or a
         jr z,.first
@@ -27,13 +29,14 @@ cartridge_init:
         ret z                           ; an earlier FarDOS will take this cartridge's driver
 .first:
         call is_memory_taken
-        jr c,stand_down
+        jp c,stand_down
         call survey_disk_roms
         bit HAS_DOS_2,c
         jr nz,.guest
         bit HAS_DISK_ROM,c
         call nz,prefers_floppy
         jr nz,.guest
+.master:
         ld hl,RESIDENT_BOTTOM
         ld (HIMEM),hl
         ld a,NO_MORE_KERNELS
@@ -51,7 +54,7 @@ cartridge_init:
         jr .hook
 .guest:
         call has_guest_driver
-        jr nz,stand_down
+        jp nz,stand_down
         ld de,.join
         ld ix,GUEST_INIT
         call call_own_driver
@@ -63,6 +66,17 @@ cartridge_init:
 .join:
         ld ix,GUEST_JOIN
         jp call_own_driver
+
+; FAR START asks this of a guest, once, so that a game's disk is booted. Whatever the disk ROMs in
+; earlier slots have set up is undone. Out: Z if it has asked.
+is_told_to_go_first:
+        call renew_takeover_keys
+        ret nz
+        ld (HOKVLD),a
+        fill DRVTBL,8,0
+        fill H_KEYI,EXTBIO-H_KEYI,RET_OPCODE
+        xor a
+        ret
 
 stand_down:
         xor a

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use fardrive_server::media::{
-    Access, BlockDevice, Capacity, DeviceError, DeviceInfo, Disk, Medium, Options, Remark, Status,
-    read_file,
+    Access, BlockDevice, Capacity, DeviceError, DeviceInfo, Disk, Home, HostFile, Medium, Options,
+    Remark, Status, read_file,
 };
 use fardrive_server::{Background, Server};
 use parking_lot::Mutex;
@@ -31,9 +31,18 @@ struct Loan {
     disk: Arc<Mutex<TestDisk>>,
     changes_reported: usize,
     is_same_volume: bool,
+    home: Option<Home>,
 }
 
 impl Medium for Loan {
+    fn name(&self) -> Option<String> {
+        Some(self.info().name)
+    }
+
+    fn home(&self) -> Option<Home> {
+        self.home.clone()
+    }
+
     fn attach(&self, _: &str) -> Result<Box<dyn BlockDevice>, DeviceError> {
         Ok(Box::new(Self { changes_reported: self.disk.lock().changes.len(), ..self.clone() }))
     }
@@ -75,6 +84,10 @@ impl BlockDevice for Loan {
         }
     }
 
+    fn host_files(&mut self) -> Vec<HostFile> {
+        self.disk.lock().device.host_files()
+    }
+
     fn is_same_volume(&self) -> bool {
         self.is_same_volume
     }
@@ -104,14 +117,17 @@ impl Shelf {
         let mut options = Options::default();
         options.state_dir.replace(self.state.path().into());
         options.folder.size = self.sizes.get(&key).copied();
-        let mut device = Disk::open(path, &options, Access::Scratch)?.attach("test")?;
+        let medium = Disk::open(path, &options, Access::Scratch)?;
+        // A game that is started keeps its saves through reboots, in the test's own state folder.
+        let home = medium.home().map(|home| Home { access: Access::Kept, ..home });
+        let mut device = medium.attach("test")?;
         device.machine_booted()?;
         let disk = Arc::new(Mutex::new(TestDisk {
             device,
             changes: Vec::new(),
             capacity: Capacity::default(),
         }));
-        let loan = Loan { disk, changes_reported: 0, is_same_volume: true };
+        let loan = Loan { disk, changes_reported: 0, is_same_volume: true, home };
         Ok(self.disks.entry(key).or_insert(loan).clone())
     }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use fardrive_proto::Timing;
 use fardrive_proto::wire::*;
 
-use super::tool::{Answer, ascii, line};
+use super::tool::{Answer, ascii, line, wrap};
 use crate::lab::{Machine, Origin};
 use crate::media::DeviceError;
 
@@ -92,7 +92,7 @@ impl SelfTest {
                     (if own == 0.0 { seconds } else { own }, std::mem::take(&mut self.bytes));
                 if step == TEST_WRITE_DONE {
                     let report = self.word(machine, &facts, timing, retries - before);
-                    self.report = report.iter().flat_map(|text| wrap(text)).collect();
+                    self.report = report.iter().flat_map(|text| wrap(text, COLUMNS)).collect();
                     machine.keep_test_report(&report.join("\n"));
                 }
             }
@@ -177,15 +177,4 @@ impl Facts {
             _ => "unknown".into(),
         }
     }
-}
-
-fn wrap(text: &str) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.len() + word.len() < COLUMNS => *line += &format!(" {word}"),
-            _ => lines.push(word.into()),
-        }
-    }
-    lines
 }

@@ -16,6 +16,18 @@ pub fn line(result: u8, text: &str) -> Answer {
     (result, ascii(text).take(MAX_PAYLOAD).collect())
 }
 
+/// A line is longer than `columns` only if a word is.
+pub fn wrap(text: &str, columns: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < columns => *line += &format!(" {word}"),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
 fn remark(mode: Mode, is_protected: bool) -> &'static str {
     match mode {
         _ if is_protected || mode == Mode::ReadOnly => " (read-only)",

@@ -66,6 +66,10 @@ pub struct Bay {
     told: Told,
     /// It has been away, and has not asked for the status since.
     is_back: bool,
+    /// Its volume has been edited by [`Self::look_ahead`].
+    is_edited: bool,
+    /// It runs a game, which may write straight after a swap, as to a real floppy.
+    pub trusts_swaps: bool,
     /// The disks that know of the machine's last reset.
     aware: Vec<Arc<NamedDisk>>,
     tag: u16,
@@ -89,6 +93,8 @@ impl Bay {
             device: None,
             told: Told::BOOTED,
             is_back: false,
+            is_edited: false,
+            trusts_swaps: false,
             aware: Vec::new(),
             tag: 0,
             last_news: News::Unchanged,
@@ -240,13 +246,15 @@ impl Bay {
     }
 
     fn try_write(&mut self, first: u32, data: &[u8]) -> Result<(), DeviceError> {
-        if !self.told.allows(true) {
+        if !self.told.allows(!self.trusts_swaps) {
             return Err(DeviceError::NotReady(
                 "the disk is not the one that the machine last saw, so its buffers are stale"
                     .into(),
             ));
         }
-        self.guard.check_write(&self.machine, Instant::now())?;
+        if !self.trusts_swaps {
+            self.guard.check_write(&self.machine, Instant::now())?;
+        }
         self.told.note_transfer(first, data, true);
         let place = self.place(first, data)?;
         self.device()?.write(place, data)?;
@@ -258,6 +266,17 @@ impl Bay {
     pub fn measure(&mut self) -> Result<u32, DeviceError> {
         self.guard.note_measure();
         Ok(self.device()?.info().sectors)
+    }
+
+    /// Lets the PC's changes in before the kernel asks. Its next status tells of them.
+    pub fn look_ahead(&mut self) -> Result<&mut dyn BlockDevice, DeviceError> {
+        let device = self.device()?;
+        match (device.status(), device.is_same_volume()) {
+            (Status::Unchanged, _) => {}
+            (Status::Changed, true) => self.is_edited = true,
+            _ => self.distrust(),
+        }
+        self.device()
     }
 
     pub fn status(&mut self, question: Question) -> Result<News, DeviceError> {
@@ -284,7 +303,9 @@ impl Bay {
             News::Absent => change,
             News::Unchanged | News::Edited => News::Edited,
         };
-        let owed = of_the_machine.max(missed);
+        let seen_ahead =
+            if std::mem::take(&mut self.is_edited) { News::Edited } else { News::Unchanged };
+        let owed = of_the_machine.max(missed).max(seen_ahead);
         let news = of_the_medium.max(owed);
         let is_change_put_off = news == News::Absent && owed == News::Changed;
         self.last_news = if is_change_put_off { owed } else { news };

@@ -10,7 +10,7 @@ use super::disks::{Mode, NamedDisk, Opened, Recipe, file_name};
 use super::events::{EventKind, Events};
 use super::plan::Limits;
 use crate::media::{
-    Activity, Backlog, Disk, FolderEvent, FolderOptions, OpenError, Options, Waiting,
+    Activity, Backlog, Disk, FolderEvent, FolderOptions, Home, OpenError, Options, Waiting,
 };
 
 #[derive(Default)]
@@ -53,10 +53,35 @@ impl Library {
         self.waiting().into_iter().find(is_its)
     }
 
-    pub fn open(
+    pub fn open(&self, source: Recipe, name: Option<&str>) -> Result<Arc<NamedDisk>, OpenError> {
+        self.open_with(source, name, &self.options)
+    }
+
+    /// A disk image in a folder, as [`Self::open`] does. What it is given stays out of a folder that
+    /// the machine may not change.
+    pub fn open_within(
+        &self,
+        folder: &NamedDisk,
+        path: &Path,
+    ) -> Result<Arc<NamedDisk>, OpenError> {
+        let outside = || OpenError::new(path, "it is not a file of the shared folder");
+        let Home { path: root, options, access } = folder.medium.home().ok_or_else(outside)?;
+        let full = root.join(path);
+        if !full.canonicalize().is_ok_and(|real| real.starts_with(&root) && real.is_file()) {
+            return Err(outside());
+        }
+        let (mode, options) = match (access.into(), &folder.opened) {
+            (Mode::ReadOnly, Some(_)) => (Mode::Private, &self.options),
+            (mode, _) => (mode, &options),
+        };
+        self.open_with(Recipe { path: full, mode, ..Recipe::default() }, None, options)
+    }
+
+    fn open_with(
         &self,
         mut source: Recipe,
         name: Option<&str>,
+        options: &Options,
     ) -> Result<Arc<NamedDisk>, OpenError> {
         let given_name = source.path.file_name().map(|_| file_name(&source.path));
         // A link to an image may be pointed elsewhere, so only its folder is resolved.
@@ -67,17 +92,17 @@ impl Library {
             _ => source.path.canonicalize(),
         };
         source.path = real.unwrap_or(source.path);
-        if self.options.read_only {
+        if options.read_only {
             source.mode = Mode::ReadOnly;
         }
         let name = name.map(Into::into).or(given_name).unwrap_or_else(|| file_name(&source.path));
         let known = self.in_use().into_iter().find(|opened| opened.source == source);
-        let opened = known.map_or_else(|| self.open_anew(source), Ok)?;
+        let opened = known.map_or_else(|| self.open_anew(source, options.clone()), Ok)?;
         let (mode, medium) = (opened.source.mode, opened.controls.clone());
         Ok(Arc::new(NamedDisk { name, mode, medium, opened: Some(opened) }))
     }
 
-    fn open_anew(&self, source: Recipe) -> Result<Arc<Opened>, OpenError> {
+    fn open_anew(&self, source: Recipe, mut options: Options) -> Result<Arc<Opened>, OpenError> {
         let (events, folder) = (self.events.clone(), file_name(&source.path));
         let activity = Activity::new(move |event: &FolderEvent| {
             let machine = event.machine.strip_suffix("#1").unwrap_or(&event.machine);
@@ -87,7 +112,6 @@ impl Library {
         if source.size.is_some() && source.path.is_file() {
             return Err(OpenError::new(&source.path, FolderOptions::SIZE_OF_IMAGE));
         }
-        let mut options = self.options.clone();
         options.folder.activity = activity.clone();
         options.folder.floppy |= source.floppy;
         // A disk's own form wins over the command line's.

@@ -14,6 +14,7 @@ use super::bay::{Arrival, Bay, Parting};
 use super::counters::Counters;
 use super::disks::{NamedDisk, Recipe, are_same};
 use super::events::EventKind;
+use super::game::Game;
 use super::library::Library;
 use super::mailbox::Mailbox;
 use super::plan::{Origin, Profile};
@@ -53,11 +54,12 @@ pub struct Machine {
     id: String,
     /// Without the seat.
     family: String,
-    seat: u16,
+    pub(super) seat: u16,
     profile: Mutex<Arc<Profile>>,
     drives: [Mutex<Bay>; MAX_DEVICES],
     link: Mutex<Option<Presence>>,
-    library: Arc<Library>,
+    pub library: Arc<Library>,
+    pub(super) game: Mutex<Game>,
     /// Whether the stored swaps have been looked at, or replaced.
     has_recalled: AtomicBool,
     /// For each drive, whether its disk has been changed since the machine's reset.
@@ -88,6 +90,7 @@ impl Machine {
             drives,
             link: Mutex::default(),
             library,
+            game: Mutex::default(),
             has_recalled: AtomicBool::new(false),
             is_swapped: Default::default(),
             taken_out: Mutex::default(),
@@ -275,7 +278,8 @@ impl Machine {
             })
         };
         let drives = self.drive_states().into_iter().filter_map(swap).collect();
-        let swaps = Swaps { drives, taken_out: self.taken_out.lock().clone() };
+        let game = self.game.lock().sources();
+        let swaps = Swaps { drives, taken_out: self.taken_out.lock().clone(), game };
         // What an earlier server stored stands until the machine shows whether it was reset.
         if (self.has_recalled.load(Relaxed) || !swaps.drives.is_empty())
             && let Err(error) = swaps::save(&file, &swaps)
@@ -315,6 +319,7 @@ impl Machine {
                 drive.distrust();
             }
         }
+        self.resume_game(swaps.game);
     }
 
     /// Puts something that happened to this machine in the log and among the events.
@@ -348,6 +353,7 @@ impl Machine {
     pub fn arrive(&self, arrival: Arrival, tag: u16) {
         if arrival == Arrival::Booted {
             self.agent.reset();
+            self.follow_game();
             if self.reverts_at_boot.load(Relaxed) > 0 {
                 self.revert_all();
             }

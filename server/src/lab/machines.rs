@@ -57,6 +57,12 @@ impl Lab {
         machines.entry(format!("{name}#{seat}")).or_insert_with(new).clone()
     }
 
+    /// Of a machine of that name that is restarting into a game.
+    pub fn seat_about_to_boot(&self, name: &str) -> Option<u16> {
+        let machines = self.machines.lock();
+        machines.values().find(|it| it.family() == name && it.is_about_to_boot()).map(|it| it.seat)
+    }
+
     pub fn machines(&self) -> Vec<Arc<Machine>> {
         self.machines.lock().values().cloned().collect()
     }

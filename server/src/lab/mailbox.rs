@@ -35,6 +35,8 @@ struct Job {
     keys: VecDeque<(VecDeque<u8>, oneshot::Sender<()>)>,
     /// Until the agent has taken it.
     command: Option<String>,
+    /// What the running command wants typed after it.
+    sequel: Option<String>,
     output_size: usize,
     progress: UnboundedSender<Progress>,
 }
@@ -134,9 +136,20 @@ impl Mailbox {
     pub fn finish(&self, code: u8) {
         let mut state = self.0.lock();
         state.asked = Some(Instant::now());
+        if let Some(job) = state.job.as_mut().filter(|job| job.command.is_none() && code == 0) {
+            job.command = job.sequel.take();
+        }
         if let Some(job) = state.job.take_if(|job| job.command.is_none()) {
             job.progress.send(Progress::Exit(code)).ok();
         }
+    }
+
+    /// The agent drops keys that wait at the prompt, so it has to type this itself. False if it is
+    /// running no command.
+    pub fn follow_with(&self, command: String) -> bool {
+        let mut state = self.0.lock();
+        let job = state.job.as_mut().filter(|job| job.command.is_none());
+        job.map(|job| job.sequel = Some(command)).is_some()
     }
 
     /// The machine was reset or switched off.
@@ -157,7 +170,7 @@ impl Mailbox {
         }
         let (progress, receiver) = unbounded_channel();
         let (command, keys) = (Some(command), VecDeque::new());
-        state.job = Some(Job { listens, keys, command, output_size: 0, progress });
+        state.job = Some(Job { listens, keys, command, sequel: None, output_size: 0, progress });
         Some(receiver)
     }
 

@@ -15,6 +15,9 @@ pub struct Swaps {
     pub drives: Vec<Swap>,
     /// The disks that have been taken out since the machine's reset.
     pub taken_out: Vec<Recipe>,
+    /// The disks of the game that it has started.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub game: Vec<Recipe>,
 }
 
 #[derive(Debug, PartialEq, Deserialize, Serialize)]
@@ -81,7 +84,7 @@ mod tests {
             Recipe { path: "/d/game.zip".into(), mode: Mode::UntilReboot, ..Recipe::default() };
         let swap =
             Swap { device: 2, disk: Some(("Game".into(), source)), selected: 1, protected: true };
-        let swaps = Swaps { drives: vec![swap], taken_out: Vec::new() };
+        let swaps = Swaps { drives: vec![swap], ..Swaps::default() };
         assert_eq!(load(&file).unwrap(), swaps);
         save(&file, &swaps).unwrap();
         assert!(!old.exists());

@@ -97,15 +97,26 @@ impl Seats {
         let key = |number: u16| (identity.name.clone(), number);
         // The config names one machine, so its reset must lead to the same overlays, even if the
         // end of its last link went unnoticed.
-        let ousted = (identity.profile.is_named && hello.seat == 0)
-            .then(|| table.places.remove(&key(1)))
-            .flatten();
+        // So must a restart into a game, which may come over a new connection.
+        let is_awaited = |(key, place): &(&SeatKey, &Sitting)| {
+            key.0 == identity.name
+                && place.identity.origin == identity.origin
+                && place.machine.is_about_to_boot()
+        };
+        let last_seat = match hello.seat {
+            0 if identity.profile.is_named => Some(1),
+            0 => table.places.iter().find(is_awaited).map(|(key, _)| key.1),
+            _ => None,
+        };
+        let ousted = last_seat.and_then(|seat| table.places.remove(&key(seat)));
         let is_its_own = hello.seat != 0
             && table.places.get(&key(hello.seat)).is_none_or(|place| place.tag == tag);
         let (key, tag, arrival) = if is_its_own {
             (key(hello.seat), tag, Arrival::Returned)
         } else {
-            let free = (1..SEAT_NONE).map(key).find(|key| !table.places.contains_key(key));
+            let awaited = (hello.seat == 0).then(|| self.lab.seat_about_to_boot(&identity.name));
+            let seats = last_seat.into_iter().chain(awaited.flatten()).chain(1..SEAT_NONE);
+            let free = seats.map(key).find(|key| !table.places.contains_key(key));
             let arrival = if hello.seat == 0 { Arrival::Booted } else { Arrival::Displaced };
             (
                 free.expect("connections and reservations are far fewer than seats"),

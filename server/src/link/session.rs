@@ -10,7 +10,7 @@ use fardrive_proto::{Command, Hello, ReplyWriter, Request, SectorSet, Timing, Tr
 use parking_lot::MutexGuard;
 use tracing::{debug, warn};
 
-use crate::agent::{SelfTest, Typist, Z80_HERTZ, tool};
+use crate::agent::{Browser, SelfTest, Typist, Z80_HERTZ, tool};
 use crate::lab::{Bay, Machine, Needs, News, Parting, Question};
 use crate::media::DeviceError;
 
@@ -57,6 +57,7 @@ pub struct Session {
     at_work_until: Option<Instant>,
     typist: Typist,
     test: SelfTest,
+    browser: Browser,
 }
 
 impl Session {
@@ -70,6 +71,7 @@ impl Session {
             at_work_until: None,
             typist: Typist::default(),
             test: SelfTest::default(),
+            browser: Browser::default(),
         }
     }
 
@@ -158,6 +160,13 @@ impl Session {
             }
             Command::Insert { device, ref disk } => {
                 return Some(tool::insert(&self.machine, device, disk).into());
+            }
+            Command::Browse { step, ref details } => {
+                return Some(self.browser.answer(&self.machine, step, details).into());
+            }
+            Command::Choose { number } => {
+                self.machine.choose_game_disk(number);
+                Ok(Vec::new())
             }
             Command::Clock => Ok(tool::clock()),
             Command::Console { sequence, mode, ref output } => {

@@ -1,6 +1,11 @@
 //! The interface between media and connections. Every call may block.
 
 use std::io;
+use std::path::PathBuf;
+
+use fardrive_fat::ShortName;
+
+use super::options::{Access, Options};
 
 /// In bytes.
 pub const SECTOR_SIZE: usize = 512;
@@ -23,6 +28,33 @@ pub trait Medium: Send + Sync {
     fn name(&self) -> Option<String> {
         None
     }
+
+    /// For a folder, whose disk images a machine may start.
+    #[doc(hidden)]
+    fn home(&self) -> Option<Home> {
+        None
+    }
+}
+
+/// Where a folder is, and how a disk image in it is opened.
+#[doc(hidden)]
+#[derive(Clone)]
+pub struct Home {
+    /// Canonical.
+    pub path: PathBuf,
+    pub options: Options,
+    pub access: Access,
+}
+
+/// A file or directory of a folder.
+#[doc(hidden)]
+#[derive(Debug, Clone)]
+pub struct HostFile {
+    /// Within the folder.
+    pub path: PathBuf,
+    /// Its path in the volume, if that has room for it.
+    pub short: Option<Vec<ShortName>>,
+    pub is_directory: bool,
 }
 
 /// A medium as one machine sees it.
@@ -76,6 +108,12 @@ pub trait BlockDevice: Send {
 
     #[doc(hidden)]
     fn hear(&mut self, _remark: Remark) {}
+
+    /// Of a folder. Those that the volume lacks come after their directories.
+    #[doc(hidden)]
+    fn host_files(&mut self) -> Vec<HostFile> {
+        Vec::new()
+    }
 
     /// Called a few times a second between requests, for work that waits for a quiet moment.
     fn tick(&mut self) {}

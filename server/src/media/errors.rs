@@ -18,6 +18,11 @@ impl OpenError {
         Self { path: path.into(), problem: problem.into() }
     }
 
+    /// Without the path, which is not for every reader.
+    pub(crate) fn problem(&self) -> &str {
+        &self.problem
+    }
+
     pub(crate) fn io(path: &Path, error: &io::Error) -> Self {
         let problem = match error.kind() {
             io::ErrorKind::NotFound => "no such file or folder; check the path".into(),

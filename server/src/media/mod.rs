@@ -4,6 +4,7 @@
 //! [`Medium`] and [`BlockDevice`]; [`Disk::over`] then adds private drives and snapshots.
 
 mod activity;
+pub(crate) mod catalogue;
 mod device;
 mod disk;
 mod errors;
@@ -17,13 +18,14 @@ mod told;
 pub use crate::state::Clock;
 pub use activity::{Activity, FolderEvent, FolderEventKind, LeftOut};
 pub use device::{
-    BlockDevice, Capacity, DeviceError, DeviceInfo, Medium, Remark, SECTOR_SIZE, Status,
+    BlockDevice, Capacity, DeviceError, DeviceInfo, Home, HostFile, Medium, Remark, SECTOR_SIZE,
+    Status,
 };
-pub use disk::{Access, Disk, OverlayInfo, Snapshot, open};
+pub use disk::{Disk, OverlayInfo, Snapshot, open};
 pub use errors::{DiskError, OpenError};
 pub use folder::{Backlog, Trash, TrashItem, Waiting};
 pub use image::{describe_image, new_image};
-pub use options::{FolderOptions, Options};
+pub use options::{Access, FolderOptions, Options};
 pub use read_file::read_file;
 
 pub(crate) use told::{Told, Untold};

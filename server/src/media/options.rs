@@ -77,3 +77,19 @@ fn checked(size: u64) -> Result<u64, String> {
     let remedy = "a folder's volume is 4M to 2G; give a whole number with M or G, such as 64M";
     Some(size).filter(|size| FolderOptions::SIZES.contains(size)).ok_or_else(|| remedy.into())
 }
+
+/// Where a machine's writes go. With the last three, to a private overlay for each machine.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Access {
+    /// To the folder or image. A packed image is never rewritten, so for it this is `Kept`.
+    #[default]
+    Shared,
+    ReadOnly,
+    /// The overlay stays until it is discarded or committed.
+    Kept,
+    /// The overlay outlasts the server, and is discarded when its machine boots.
+    UntilReboot,
+    /// The overlay goes when its machine boots or the process ends. Processes never share one.
+    Scratch,
+}

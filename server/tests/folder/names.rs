@@ -14,8 +14,8 @@ fn awkward_names_all_appear_and_can_be_written_back() {
         ("archive.tar.gz", "ARCHIV~1.GZ"),
         ("caf\u{E9}.txt", "CAFE~1.TXT"),
         ("cafe\u{301}.asm", "CAFE~1.ASM"),
-        ("\u{30B2}\u{30FC}\u{30E0}.rom", "___~1.ROM"),
-        ("\u{30B1}\u{3099}\u{30FC}\u{30E0}.bin", "___~1.BIN"),
+        ("\u{30B2}\u{30FC}\u{30E0}.rom", "GEMU~1.ROM"),
+        ("\u{30B1}\u{3099}\u{30FC}\u{30E0}.bin", "GEMU~1.BIN"),
         ("a+b=c;.d", "A_B_C_~1.D"),
         #[cfg(unix)]
         ("aux.c", "AUX~1.C"),

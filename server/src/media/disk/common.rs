@@ -7,24 +7,8 @@ use std::sync::atomic::AtomicU64;
 
 use super::seen::Seen;
 use crate::media::overlay::{Damage, Label, Layers, Lineage, OutlineWish, Source};
-use crate::media::{DeviceError, Options};
+use crate::media::{Access, DeviceError, Options};
 use crate::state::name_for;
-
-/// Where a machine's writes go. With the last three, to a private overlay for each machine.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Access {
-    /// To the folder or image. A packed image is never rewritten, so for it this is `Kept`.
-    #[default]
-    Shared,
-    ReadOnly,
-    /// The overlay stays until it is discarded or committed.
-    Kept,
-    /// The overlay outlasts the server, and is discarded when its machine boots.
-    UntilReboot,
-    /// The overlay goes when its machine boots or the process ends. Processes never share one.
-    Scratch,
-}
 
 pub struct Common {
     pub path: PathBuf,

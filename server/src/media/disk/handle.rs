@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::common::Access;
 use super::seen::Seen;
 use super::unit::Unit;
+use crate::media::Access;
 use crate::media::told::{Told, Untold};
-use crate::media::{BlockDevice, DeviceError, DeviceInfo, Remark, Status};
+use crate::media::{BlockDevice, DeviceError, DeviceInfo, HostFile, Remark, Status};
 
 /// A machine's hold on its unit, which the operator's calls share.
 pub struct Handle(Arc<Mutex<Unit>>);
@@ -40,8 +40,8 @@ impl Handle {
 
 fn check_told(unit: &mut Unit, is_write: bool) -> Result<(), DeviceError> {
     unit.check_fit()?;
-    if unit.told.allows(is_write) {
-        return Ok(());
+    if unit.told.allows(is_write && !unit.trusts_swaps) {
+        return note_trusted_swap(unit);
     }
     Err(DeviceError::NotReady(format!(
         "{:?} is another disk than {:?} knows; give the command again",
@@ -60,6 +60,15 @@ fn note_own_change(unit: &mut Unit) -> Result<(), DeviceError> {
     if unit.told.untold.is_none() {
         let mark = unit.overlay()?.mark();
         unit.seen.follow(&mark);
+    }
+    note_trusted_swap(unit)
+}
+
+/// A game knows the disk that it uses, though it never asks for the status.
+fn note_trusted_swap(unit: &mut Unit) -> Result<(), DeviceError> {
+    if unit.trusts_swaps && unit.told.untold == Some(Untold::Swapped) {
+        let mark = unit.overlay()?.mark();
+        unit.seen.learn(&mark, false);
     }
     Ok(())
 }
@@ -170,6 +179,10 @@ impl BlockDevice for Handle {
 
     fn hear(&mut self, remark: Remark) {
         self.0.lock().overlay().map(|mut overlay| overlay.hear(remark)).ok();
+    }
+
+    fn host_files(&mut self) -> Vec<HostFile> {
+        self.0.lock().overlay().map(|it| it.base.device().host_files()).unwrap_or_default()
     }
 
     fn tick(&mut self) {

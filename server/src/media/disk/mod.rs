@@ -14,14 +14,14 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Once, OnceLock};
 
-pub use common::Access;
 pub use private::Snapshot;
 
-use super::device::{BlockDevice, DeviceError, Medium};
+use super::catalogue::Catalogued;
+use super::device::{BlockDevice, DeviceError, Home, Medium};
 use super::errors::{DiskError, OpenError};
 use super::folder::Folder;
 use super::image::Image;
-use super::options::Options;
+use super::options::{Access, Options};
 use super::overlay::Source;
 use super::told::Untold;
 use crate::state::make_private;
@@ -153,6 +153,22 @@ impl Disk {
         self.common.source.holder()
     }
 
+    /// What the folder, or the first disk of the set, holds on the PC. No machine is involved.
+    pub(crate) fn catalogue(&self) -> Vec<Catalogued> {
+        self.common.source.catalogue()
+    }
+
+    /// The size and the first sector of an image, or of the first disk of a set.
+    pub(crate) fn first_sector(&self) -> Option<(u32, fardrive_fat::Sector)> {
+        self.common.source.first_sector()
+    }
+
+    /// Lets the machine write straight after a swap within the set, as to a real floppy. A game that
+    /// asks for its next disk never asks for the status.
+    pub(crate) fn trust_swaps(&self, machine: &str, is_trusted: bool) {
+        self.unit(machine).lock().trusts_swaps = is_trusted;
+    }
+
     /// The disk goes into one of the machine's drives, in place of another.
     pub(crate) fn insert(&self, machine: &str) {
         self.unit(machine).lock().seen.reinsert();
@@ -194,6 +210,12 @@ impl Disk {
 impl Medium for Disk {
     fn name(&self) -> Option<String> {
         Some(self.path().file_name()?.to_string_lossy().into())
+    }
+
+    fn home(&self) -> Option<Home> {
+        let Common { canonical, options, access, .. } = &*self.common;
+        let home = || Home { path: canonical.clone(), options: options.clone(), access: *access };
+        (canonical.is_absolute() && canonical.is_dir()).then(home)
     }
 
     fn attach(&self, machine: &str) -> Result<Box<dyn BlockDevice>, DeviceError> {

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::Disk;
-use super::common::Access;
 use super::export::export;
 use super::unit::Unit;
+use crate::media::Access;
 use crate::media::DiskError;
 use crate::media::overlay::{Base, Label, Layers, Overlay, is_stored};
 use crate::media::told::Untold;

@@ -8,8 +8,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use fardrive_fat::{Geometry, SECTOR_SIZE};
 use tracing::warn;
 
-use super::common::{Access, Common};
+use super::common::Common;
 use super::seen::Seen;
+use crate::media::Access;
 use crate::media::overlay::{Base, Layers, Opening, Overlay, Role};
 use crate::media::told::{Told, Untold};
 use crate::media::{BlockDevice, DeviceError, Status};
@@ -26,6 +27,7 @@ pub struct Unit {
     pub is_same_volume: bool,
     pub selected: usize,
     pub is_protected: bool,
+    pub trusts_swaps: bool,
     pub is_held_elsewhere: bool,
     pub seen: Seen,
     tag: Option<u16>,
@@ -48,6 +50,7 @@ impl Unit {
             is_same_volume,
             selected,
             is_protected,
+            trusts_swaps: false,
             is_held_elsewhere,
             seen,
             tag,

@@ -16,7 +16,7 @@ use super::keeper::Keeper;
 use super::model::{Context, Purpose};
 use crate::media::FolderEventKind::Trouble;
 use crate::media::device::check_range;
-use crate::media::{BlockDevice, DeviceError, DeviceInfo, Remark, SECTOR_SIZE, Status};
+use crate::media::{BlockDevice, DeviceError, DeviceInfo, HostFile, Remark, SECTOR_SIZE, Status};
 
 /// With ticks every 200 ms, whatever waits for this is on the PC within a second.
 const QUIET: Duration = Duration::from_millis(600);
@@ -265,6 +265,10 @@ impl BlockDevice for ViewDevice {
             Remark::HeedsVolumeId => self.heeds_id = true,
             Remark::WriteFailed(first) => drop(self.keeper.view().map(|it| it.note_failure(first))),
         }
+    }
+
+    fn host_files(&mut self) -> Vec<HostFile> {
+        self.keeper.view().map(|view| view.host_files()).unwrap_or_default()
     }
 
     fn tick(&mut self) {

@@ -39,6 +39,7 @@ pub use host::trash::{Trash, TrashItem};
 pub use model::Size;
 
 use super::activity::Reporter;
+use super::catalogue::{self, Catalogued};
 use super::device::{Capacity, DeviceError};
 use super::options::Options;
 use super::overlay::{Base, OutlineWish, PlainBase, Role, Source};
@@ -90,6 +91,10 @@ impl Source for Folder {
         };
         let device = ViewDevice::attach(context, claim, self.sweep.clone(), tag, *read_only)?;
         Ok(PlainBase::over(Box::new(device)))
+    }
+
+    fn catalogue(&self) -> Vec<Catalogued> {
+        catalogue::join(Vec::new(), self.host.walk(Path::new(""), |_| true))
     }
 
     fn outline(&self, wish: OutlineWish) -> Option<u32> {

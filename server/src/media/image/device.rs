@@ -10,14 +10,17 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use fardrive_fat::Sector;
 use tracing::{info, warn};
 
 use super::content::{Bytes, Content};
 use super::file::{Image, Version};
 use super::lock::{WriteRight, holder};
 use super::ticks;
+use crate::media::catalogue::{self, Catalogued};
 use crate::media::device::check_range;
 use crate::media::overlay::{Base, Layers, Role, Source};
+use crate::media::read_file::first_volume;
 use crate::media::{BlockDevice, DeviceError, DeviceInfo, Status};
 use crate::state::{Existing, Stamp, write_whole};
 
@@ -76,6 +79,17 @@ impl Source for Arc<Image> {
 
     fn holder(&self) -> Option<String> {
         holder(&self.path)
+    }
+
+    fn catalogue(&self) -> Vec<Catalogued> {
+        let disk = &self.last_good().disks[0];
+        let volume = first_volume(disk.shape.sectors, |number, sector| disk.read(number, sector));
+        catalogue::join(volume.and_then(|mut it| it.list()).unwrap_or_default(), Vec::new())
+    }
+
+    fn first_sector(&self) -> Option<(u32, Sector)> {
+        let Content { shape, bytes, .. } = &self.last_good().disks[0];
+        Some((shape.sectors, bytes.sector_at(shape.offset).ok()?))
     }
 }
 

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::io;
 use std::sync::Arc;
 
-use fardrive_fat::{Geometry, SECTOR_SIZE, Volume};
+use fardrive_fat::{Geometry, SECTOR_SIZE, Sector, Volume};
 
 use super::layers::Layers;
+use crate::media::catalogue::Catalogued;
 use crate::media::{BlockDevice, DeviceError, DeviceInfo, Medium};
 
 /// Sectors that a commit holds in memory at a time.
@@ -49,6 +50,15 @@ pub trait Source: Send + Sync {
 
     /// The machine and process that may write it.
     fn holder(&self) -> Option<String> {
+        None
+    }
+
+    /// See `Disk::catalogue`.
+    fn catalogue(&self) -> Vec<Catalogued> {
+        Vec::new()
+    }
+
+    fn first_sector(&self) -> Option<(u32, Sector)> {
         None
     }
 

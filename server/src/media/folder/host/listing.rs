@@ -15,6 +15,7 @@ use super::ignore::IgnoreList;
 use super::paths::{MAX_NODES, confine, key_of, shared_place};
 use super::trash::Trash;
 use super::watch::Watch;
+use crate::media::HostFile;
 use crate::state::{Clock, Lock, Stamp, make_folder};
 
 #[derive(Debug, Clone)]
@@ -155,6 +156,23 @@ impl Host {
         }
         listing.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(listing)
+    }
+
+    /// All that may be shown below a directory, by those of its own entries that are `wanted`.
+    pub fn walk(&self, directory: &Path, wanted: impl Fn(&str) -> bool) -> Vec<HostFile> {
+        let (mut all, mut waiting) = (Vec::new(), VecDeque::from([directory.to_owned()]));
+        while let Some(above) = waiting.pop_front().filter(|_| all.len() < MAX_NODES) {
+            for (name, sight) in self.list(&above).unwrap_or_default() {
+                if let Sight::Item(Item { stamp, ignored_by: None, .. }) = sight
+                    && (above != directory || wanted(&name))
+                {
+                    let (path, is_directory) = (above.join(name), stamp.is_none());
+                    waiting.extend(is_directory.then(|| path.clone()));
+                    all.push(HostFile { path, short: None, is_directory });
+                }
+            }
+        }
+        all
     }
 
     /// Whether two names in `directory` are one file, as they can be where case does not count.

@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 
 use fardrive_fat::ShortName;
 use serde::{Deserialize, Serialize};
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
 use super::context::Context;
 use super::tree::{Id, Node, Tree};
@@ -50,13 +48,19 @@ impl Former {
     }
 }
 
-/// The numbered names to try for a host name, in order. Accents are dropped, so it does not matter
-/// whether the host composes them.
+/// The names to try for a host name, in order. The tags grow slowly, to leave room for its start.
 pub fn numbered(name: &str) -> impl Iterator<Item = ShortName> {
-    let plain: String = name.nfd().filter(|&c| !is_combining_mark(c)).nfc().collect();
-    // Past ~9, starting from a hash keeps a crowded directory from being searched for each name.
-    let start = 10 + (stable_hash(plain.as_bytes()) % 90_000) as u32;
-    (1..=9).chain(start..).map(move |number| ShortName::numbered(&plain, number))
+    const DIGITS: &[u8; 36] = b"123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ0";
+    const TRIES: u64 = 40;
+    let plain = fardrive_text::romanise(name);
+    // Starting from a hash keeps a crowded directory from being searched for each name.
+    let hash = stable_hash(plain.as_bytes()) >> 1;
+    let longer = (2..7).flat_map(move |length| (hash..hash + TRIES).map(move |it| (length, it)));
+    let tags = (0..35).map(|it| (1, it)).chain(longer).chain((hash..).map(|it| (7, it)));
+    tags.map(move |(length, number)| {
+        let digit = |place| char::from(DIGITS[(number / 36_u64.pow(place) % 36) as usize]);
+        ShortName::tagged(&plain, &(0..length).rev().map(digit).collect::<String>())
+    })
 }
 
 /// The short names that do not follow from their host names, by path. All views of a folder share

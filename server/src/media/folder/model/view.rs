@@ -9,13 +9,14 @@ use std::time::{Duration, Instant};
 use fardrive_fat::{Geometry, SECTOR_SIZE, ShortName};
 
 use super::context::Context;
-use super::layout::{Area, Layout};
+use super::layout::{Area, Layout, MAX_DEPTH};
 use super::pins::Versions;
 use super::slot::Slot;
 use super::store::{self, META};
 use super::tree::{Id, ROOT, Tree};
 use super::volume::Volume;
 use super::work::{Held, Intake, Kernel, Meta, Room};
+use crate::media::HostFile;
 use crate::media::folder::host::id_of;
 use crate::state::SparseSet;
 
@@ -129,6 +130,24 @@ impl View {
     pub fn path_of(&self, held: &Held) -> PathBuf {
         let new = || self.tree.path(held.directory).join(held.short.host_name());
         held.id.map_or_else(new, |id| self.tree.path(id))
+    }
+
+    /// The files of the volume, and those that it has no room for.
+    pub fn host_files(&self) -> Vec<HostFile> {
+        let tree = &self.tree;
+        let live = tree.iter().filter(|(_, node)| node.is_live() && node.is_on_host());
+        let shown = live.map(|(id, node)| {
+            let nodes = std::iter::successors(Some(node), |node| tree.get(node.directory));
+            let mut short: Vec<_> =
+                nodes.take(MAX_DEPTH + 1).map(|it| ShortName(it.short)).collect();
+            short.reverse();
+            HostFile { path: tree.path(id), short: Some(short), is_directory: node.is_directory() }
+        });
+        let cramped = self.room.cramped.iter().filter(|&&id| id == ROOT || tree.get(id).is_some());
+        let left_out = cramped.flat_map(|&id| {
+            self.context.host.walk(&tree.path(id), |name| tree.by_name(id, name).is_none())
+        });
+        shown.chain(left_out).collect()
     }
 
     /// The nodes that have a short name, and `None` for each entry with it that has none yet.
