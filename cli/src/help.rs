@@ -7,6 +7,7 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
     (
         "",
         &[
+            ("setup", "Get started with a real MSX"),
             ("run msx -c DIR", "Boot the emulated MSX from the folder msx"),
             ("rom --link 16550 -o far.rom", "Make the ROM for a real MSX"),
             ("serve msx --serial COM3", "Share the folder with it"),
@@ -14,12 +15,20 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         ],
     ),
     (
+        "setup",
+        &[
+            ("setup", "Make far.rom and fardrive.toml here"),
+            ("setup --serve", "The same, and then serve"),
+        ],
+    ),
+    (
         "serve",
         &[
-            ("serve msx --serial /dev/ttyUSB0", "A folder as A:, over a cable"),
+            ("serve msx --serial auto", "A folder as A:, over a USB adapter"),
             ("serve msx games.dsk", "A: and B:, over TCP on this PC"),
             ("serve system.dsk --private", "Each machine keeps its own changes"),
             ("serve --config lab.toml", "A room of machines"),
+            ("serve --config lab.toml --check", "List the file's mistakes"),
         ],
     ),
     (
@@ -46,7 +55,8 @@ const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
         &[
             ("ctl status", "List the machines"),
             ("ctl page", "Print the web page's link"),
-            ("ctl insert desk1 2 games.dsk", "Put a disk in its second drive"),
+            ("ctl insert desk1 B games.dsk", "Put a disk in its drive B:"),
+            ("ctl refresh all A", "Bring the PC's changes to every private A:"),
             ("ctl wait bench --agent", "Wait until it takes commands"),
         ],
     ),

@@ -4,27 +4,26 @@ mod asm;
 mod ctl;
 mod help;
 mod image;
+mod log;
 mod media_args;
 mod ports;
 mod printer;
 mod rom;
 mod run;
 mod serve;
+mod setup;
 mod signals;
 mod terminal;
 mod test;
 mod trash;
 mod waiting;
 
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use fardrive_runner::files;
 use fardrive_text::printable;
-use tracing_subscriber::EnvFilter;
-use tracing_subscriber::field::MakeExt;
-use tracing_subscriber::fmt::format::debug_fn;
 
 /// A PC's folders and disk images as drives of an MSX computer.
 #[derive(Parser)]
@@ -36,6 +35,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Answer five questions, and get the ROM and the config for your MSX
+    Setup(setup::Args),
     /// Share folders and disk images over TCP and serial ports
     Serve(serve::Args),
     /// Look at a running server, swap its disks, and take snapshots
@@ -70,6 +71,10 @@ fn print_usage_error(error: &clap::Error) {
 }
 
 fn main() -> ExitCode {
+    if setup::is_double_click() {
+        log::start("info");
+        return setup::in_own_window();
+    }
     // `run` leaves the low codes to the MSX.
     let is_run = std::env::args_os().nth(1).is_some_and(|command| command == "run");
     let cli = match help::with_examples(Cli::command())
@@ -88,19 +93,10 @@ fn main() -> ExitCode {
         Command::Test(_) => ("warn", test::BROKEN),
         _ => ("info", 1),
     };
-    let fields = debug_fn(|out, field, value| match field.name() {
-        "message" => out.write_str(&printable(&format!("{value:?}"))),
-        name => out.write_str(&printable(&format!("{name}={value:?}"))),
-    });
-    tracing_subscriber::fmt()
-        .fmt_fields(fields.delimited(" "))
-        .with_env_filter(EnvFilter::try_from_env("FARDRIVE_LOG").unwrap_or_else(|_| level.into()))
-        .with_writer(|| printer::Stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_target(false)
-        .init();
+    log::start(level);
 
     let outcome = match cli.command {
+        Command::Setup(args) => setup::main(args).map(|()| 0),
         Command::Serve(args) => serve::main(args).map(|()| 0),
         Command::Ctl(args) => ctl::main(args),
         Command::Rom(args) => rom::main(args).map(|()| 0),

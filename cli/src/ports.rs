@@ -10,14 +10,20 @@ use serialport::{SerialPortInfo, SerialPortType};
 const LASTING_NAMES: &str = "/dev/serial/by-id";
 
 pub fn main() -> Result<()> {
+    let list = list()?;
+    if list.is_empty() {
+        eprintln!("There are no serial ports. Plug the adapter in; it may also need a driver.");
+    }
+    crate::printer::show(&list);
+    Ok(())
+}
+
+/// A line for each port.
+pub fn list() -> Result<String> {
     let ports = serialport::available_ports().map_err(|error| {
         anyhow!("cannot list the serial ports: {error}; look the name up in the system's settings")
     })?;
-    if ports.is_empty() {
-        eprintln!("There are no serial ports. Plug the adapter in; it may also need a driver.");
-    }
-    crate::printer::show(&table(ports, Path::new(LASTING_NAMES)));
-    Ok(())
+    Ok(table(ports, Path::new(LASTING_NAMES)))
 }
 
 /// USB adapters come first.

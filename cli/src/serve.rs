@@ -1,8 +1,8 @@
 //! `fardrive serve`.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use fardrive_control::v1::RomRequest;
@@ -10,9 +10,11 @@ use fardrive_driver::Key;
 use fardrive_kernel::Mapper;
 use fardrive_server::media::Access;
 use fardrive_server::{Network, Service, Settings};
+use tracing::info;
 
+use crate::ctl::page_link;
 use crate::media_args::MediaArgs;
-use crate::{rom, waiting};
+use crate::{printer, rom, waiting};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,7 +23,7 @@ pub struct Args {
     /// The TCP address, or just its port [default: 127.0.0.1:7680, or none with --serial]
     #[arg(long, value_name = "ADDR", value_parser = Settings::parse_address)]
     listen: Option<SocketAddr>,
-    /// A serial port, at 115200 baud unless given; may be repeated
+    /// A serial port, or `auto` to find the MSX on a USB adapter; at 115200 baud unless given; may be repeated
     #[arg(long, value_name = "PORT[:BAUD]", value_parser = Settings::parse_serial)]
     serial: Vec<(String, u32)>,
     /// A TOML file of machines and their drives; PATHs then go to the machines that it does not name
@@ -36,6 +38,9 @@ pub struct Args {
     /// The address of the control API and web page [default: 127.0.0.1:7681, or any free port]
     #[arg(long, value_name = "ADDR", value_parser = Settings::parse_address)]
     control: Option<SocketAddr>,
+    /// Only list the mistakes in the config file, or else the drives
+    #[arg(long)]
+    check: bool,
 }
 
 /// Catches the signals from now on, and is done when one comes.
@@ -74,7 +79,26 @@ pub fn main(args: Args) -> Result<()> {
     tokio::runtime::Runtime::new()?.block_on(serve(args))
 }
 
-async fn serve(Args { media, listen, serial, config, allow, open, control }: Args) -> Result<()> {
+/// The page's link holds the token, which must not end up in a log file.
+fn advise(service: &Service, state: &Path) {
+    if let Some(address) = service.control_address() {
+        match page_link(state, Some(&address.to_string()))
+            .ok()
+            .filter(|_| io::stderr().is_terminal())
+        {
+            Some(link) => info!("the web page is at {link}"),
+            None => info!("`fardrive ctl page` prints the web page's link"),
+        }
+    }
+    info!("switch the MSX on, and type FAR TEST or FAR MENU there; Ctrl+C stops the server");
+    if let Some(address) = service.address().filter(|it| it.ip().is_loopback()) {
+        info!("an emulated MSX can join too: fardrive run --server {address}");
+    }
+}
+
+async fn serve(
+    Args { media, listen, serial, config, allow, open, control, check }: Args,
+) -> Result<()> {
     let mut settings = Settings::default();
     // With a config file, nobody means to share the current folder unasked.
     if config.is_none() || media.has_paths() {
@@ -84,7 +108,13 @@ async fn serve(Args { media, listen, serial, config, allow, open, control }: Arg
     (settings.listen, settings.serial, settings.control) = (listen, serial, control);
     (settings.config, settings.allow, settings.open) = (config, allow, open);
 
-    let stop = stop_signal()?;
+    if check {
+        let drives = Service::check(&settings)?;
+        printer::show(&format!("{}\nThere are no mistakes.\n", drives.join("\n")));
+        return Ok(());
+    }
+
+    let (stop, state) = (stop_signal()?, settings.options.state()?);
     #[cfg(unix)]
     let hangups = {
         use tokio::signal::unix::{SignalKind, signal};
@@ -92,6 +122,7 @@ async fn serve(Args { media, listen, serial, config, allow, open, control }: Arg
     };
     let rom_maker = |request: &_, key| make_rom(request, key).map_err(|error| format!("{error:#}"));
     let service = Service::start(settings, rom_maker).await?;
+    advise(&service, &state);
     #[cfg(unix)]
     if let Some(mut hangups) = hangups {
         let reloader = service.reloader();

@@ -3,7 +3,7 @@
 use crate::{ShortName, le16, le32};
 
 pub const ENTRY_SIZE: usize = 32;
-const DELETED: u8 = 0xE5;
+pub(crate) const DELETED: u8 = 0xE5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Entry {

@@ -1,5 +1,6 @@
 //! FAT12 and FAT16 structures, partition tables and 8.3 names.
 
+mod edit;
 mod entry;
 mod format;
 mod geometry;

@@ -1,6 +1,6 @@
 //! Reads the files of a volume. Damage makes chains end early; it never makes them endless.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::io;
 use std::ops::Range;
 
@@ -24,9 +24,11 @@ pub struct Listed {
 
 pub struct Volume<R> {
     read: R,
-    geometry: Geometry,
+    pub(crate) geometry: Geometry,
     /// By cluster number, for the clusters that exist.
-    fat: Vec<u16>,
+    pub(crate) fat: Vec<u16>,
+    /// What has been edited, but for the FAT.
+    pub(crate) patch: BTreeMap<u32, Sector>,
 }
 
 impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
@@ -42,7 +44,11 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
             FatKind::Fat16 => bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect(),
         };
         fat.truncate(geometry.clusters().min(0xFFF5) as usize + 2);
-        Ok(Self { read, geometry, fat })
+        Ok(Self { read, geometry, fat, patch: BTreeMap::new() })
+    }
+
+    pub(crate) fn sector(&mut self, number: u32) -> io::Result<Sector> {
+        self.patch.get(&number).copied().map_or_else(|| (self.read)(number), Ok)
     }
 
     pub fn free_clusters(&self) -> usize {
@@ -91,27 +97,46 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
                 return Ok(None);
             }
         }
-        let Some(file) = found.filter(|entry| !entry.is_directory()) else { return Ok(None) };
-        let (size, mut bytes) = (file.size as usize, Vec::new());
-        let chain = self.chain(file.cluster, &mut HashSet::new());
-        for sector in chain.into_iter().flatten().take(size.div_ceil(size_of::<Sector>())) {
-            bytes.extend((self.read)(sector)?);
-        }
-        if bytes.len() < size {
-            let problem = format!("{path:?} has fewer clusters than its size needs");
+        found.filter(|entry| !entry.is_directory()).map(|file| self.contents(&file)).transpose()
+    }
+
+    /// Those that hold a file's bytes.
+    pub fn sectors_of(&self, file: &Entry) -> Vec<u32> {
+        let count = (file.size as usize).div_ceil(size_of::<Sector>());
+        self.chain(file.cluster, &mut HashSet::new()).into_iter().flatten().take(count).collect()
+    }
+
+    pub fn contents(&mut self, file: &Entry) -> io::Result<Vec<u8>> {
+        let sectors = self.sectors_of(file).into_iter().map(|number| self.sector(number));
+        let mut bytes = sectors.collect::<io::Result<Vec<_>>>()?.into_flattened();
+        if bytes.len() < file.size as usize {
+            let problem =
+                format!("{:?} has fewer clusters than its size needs", file.name.host_name());
             return Err(io::Error::new(io::ErrorKind::InvalidData, problem));
         }
-        bytes.truncate(size);
-        Ok(Some(bytes))
+        bytes.truncate(file.size as usize);
+        Ok(bytes)
     }
 
     /// `None` is the root.
-    fn directory(&mut self, first: Option<u16>, seen: &mut HashSet<u16>) -> io::Result<Vec<u8>> {
+    pub(crate) fn directory_sectors(
+        &self,
+        first: Option<u16>,
+        seen: &mut HashSet<u16>,
+    ) -> Vec<u32> {
         let root = self.geometry.root_start()..self.geometry.data_start();
         let runs = first.map_or(vec![root], |first| self.chain(first, seen));
+        runs.into_iter().flatten().take(MOST_DIRECTORY_SECTORS).collect()
+    }
+
+    pub(crate) fn directory(
+        &mut self,
+        first: Option<u16>,
+        seen: &mut HashSet<u16>,
+    ) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        for number in runs.into_iter().flatten().take(MOST_DIRECTORY_SECTORS) {
-            let sector = (self.read)(number)?;
+        for number in self.directory_sectors(first, seen) {
+            let sector = self.sector(number)?;
             bytes.extend(sector);
             if sector.iter().step_by(crate::ENTRY_SIZE).any(|&first| first == 0) {
                 break;
@@ -121,7 +146,7 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
     }
 
     /// The sectors of each cluster, up to the first that is in `seen`.
-    fn chain(&self, mut cluster: u16, seen: &mut HashSet<u16>) -> Vec<Range<u32>> {
+    pub(crate) fn chain(&self, mut cluster: u16, seen: &mut HashSet<u16>) -> Vec<Range<u32>> {
         let size = u32::from(self.geometry.sectors_per_cluster);
         let mut runs = Vec::new();
         while (2..self.fat.len()).contains(&cluster.into()) && seen.insert(cluster) {

@@ -224,7 +224,13 @@ announce:
         bit 0,(iy+w_extended)
         ld hl,too_old_text
         jp z,print
-        ret
+        FIELD g_first                   ; the PC's user names drives by their letters too
+        ex de,hl
+        ld h,d
+        ld l,e
+        ld a,OP_JOINED
+        ld bc,1<<8
+        jp direct_ask
 
 ; Takes memory from the top of what BASIC has. Its buffers and the stack move down out of the way.
 ; In: BC = size. Out: HL = address. Changes AF, DE, IX.

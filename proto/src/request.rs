@@ -81,6 +81,10 @@ pub enum Command {
     Choose {
         number: u8,
     },
+    /// A guest's first device is this drive, 0 for A:.
+    Joined {
+        drive: u8,
+    },
     /// An intact frame that this version does not understand.
     Unsupported {
         op: u8,
@@ -122,6 +126,7 @@ impl Command {
             Self::Test { step, details } => (OP_TEST, [&[*step], &details[..]].concat()),
             Self::Browse { step, details } => (OP_BROWSE, [&[*step], &details[..]].concat()),
             Self::Choose { number } => (OP_CHOOSE, vec![*number]),
+            Self::Joined { drive } => (OP_JOINED, vec![*drive]),
             Self::Unsupported { op } => (*op, Vec::new()),
         }
     }
@@ -159,6 +164,7 @@ impl Command {
             (OP_BROWSE, &[step, ref details @ ..]) => {
                 Self::Browse { step, details: details.to_vec() }
             }
+            (OP_JOINED, &[drive, ..]) => Self::Joined { drive },
             (OP_CHOOSE, &[number, ..]) => Self::Choose { number },
             _ => return None,
         })

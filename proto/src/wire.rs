@@ -51,6 +51,7 @@ constants! {
     OP_TEST: u8 = 15;
     OP_BROWSE: u8 = 16;
     OP_CHOOSE: u8 = 17;
+    OP_JOINED: u8 = 18;
     LAST_OP: u8 = 0x3F;
     /// Added to the operation of a request that has `REQUEST_END` after its CRC.
     OP_CLOSED: u8 = 0x40;

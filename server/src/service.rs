@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use fardrive_control::state::{Announcement, ensure_token};
-use fardrive_text::printable;
+use fardrive_text::one_line;
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
@@ -16,8 +16,8 @@ use tracing::{Instrument, info, info_span, warn};
 
 use crate::config::{Config, Reloader, Settings, SetupError, load, loopback};
 use crate::control::{self, Api, RomMaker};
-use crate::lab::{EventKind, Lab, Library, Plan};
-use crate::link::{Seats, SerialPort, Server};
+use crate::lab::{EventKind, Lab, Library, NamedDisk, Plan, Profile};
+use crate::link::{AUTO, Seats, SerialPort, Server, search};
 use crate::media::Waiting;
 
 /// Taken if it is free, so that a bookmark of the web page goes on working.
@@ -42,7 +42,8 @@ impl Service {
         rlimit::increase_nofile_limit(1 << 16).ok();
         let library = Arc::new(Library::new(settings.options.clone()));
         let Config { plan, doors } = load(&settings, &library)?;
-        let ports = settings.serial.iter().map(|(name, baud)| SerialPort::open(name, *baud));
+        let named = || settings.serial.iter().filter(|port| port.0 != AUTO);
+        let ports = named().map(|(name, baud)| SerialPort::open(name, *baud));
         let ports = ports.collect::<Result<_, _>>()?;
         let listener = match doors.listen {
             Some(address) => Some(listen(address, "--listen").await?),
@@ -56,7 +57,7 @@ impl Service {
             },
         };
 
-        describe(&plan);
+        describe(&plan).iter().for_each(|line| info!("{line}"));
         let reloader = Reloader {
             settings: Arc::new(settings),
             seats: Arc::new(Seats::new(Arc::new(Lab::new(plan, library)))),
@@ -72,13 +73,28 @@ impl Service {
             }
             Err(error) => return Err(error),
         };
-        for (name, baud) in &reloader.settings.serial {
+        for (name, baud) in reloader.settings.serial.iter().filter(|port| port.0 != AUTO) {
             info!("listening on {} at {baud} baud", name.escape_debug());
         }
         if let Some(listener) = &listener {
             info!("listening on {}", listener.local_addr().map_err(other)?);
         }
         Ok(Self { reloader, listener, ports, control })
+    }
+
+    /// Finds the mistakes that [`Self::start`] would, but opens no port. Returns a line for each drive.
+    pub fn check(settings: &Settings) -> Result<Vec<String>, SetupError> {
+        Ok(describe(&load(settings, &Library::new(settings.options.clone()))?.plan))
+    }
+
+    /// Where machines connect over TCP, if they do.
+    pub fn address(&self) -> Option<SocketAddr> {
+        self.listener.as_ref()?.local_addr().ok()
+    }
+
+    /// Of the control API and the web page.
+    pub fn control_address(&self) -> Option<SocketAddr> {
+        self.control.as_ref()?.0.local_addr().ok()
     }
 
     /// For a signal handler.
@@ -146,7 +162,7 @@ fn open_control(
     let (token, address, announcement) = open().map_err(|error| {
         SetupError::Other(format!("cannot use {state:?}: {error}; name another with --state"))
     })?;
-    info!("the control API is at {address}; `fardrive ctl page` prints the web page's link");
+    info!("the control API is at {address}");
     if !address.ip().is_loopback() {
         warn!("the control API's token crosses the network unencrypted; an SSH tunnel is safer");
     }
@@ -154,15 +170,22 @@ fn open_control(
     Ok((listener, router, announcement))
 }
 
-fn describe(plan: &Plan) {
-    let named = plan.machines.iter().map(|(name, profile)| (format!("{name}: "), profile));
-    for (whose, profile) in named.chain(plan.default.iter().map(|it| (String::new(), it))) {
-        for (device, disk) in (1..).zip(&profile.drives) {
+/// Machines that have the default's drives are not named.
+fn describe(plan: &Plan) -> Vec<String> {
+    let drives = |profile: &Profile| {
+        let line = |(letter, disk): (char, &Option<Arc<NamedDisk>>)| {
             let source = disk.as_ref().and_then(|disk| Some(&disk.opened.as_ref()?.source));
             let what = source.map(|it| format!("{} ({})", it.path.display(), it.mode.name()));
-            info!("{whose}device {device} is {}", printable(what.as_deref().unwrap_or("empty")));
-        }
+            format!("{letter}: is {}", one_line(what.as_deref().unwrap_or("empty")))
+        };
+        ('A'..).zip(&profile.drives).map(line).collect::<Vec<_>>()
+    };
+    let mut lines = plan.default.as_deref().map(drives).unwrap_or_default();
+    let usual = lines.clone();
+    for (name, own) in plan.machines.iter().map(|(name, profile)| (name, drives(profile))) {
+        lines.extend(own.iter().filter(|_| own != usual).map(|line| format!("on {name}, {line}")));
     }
+    lines
 }
 
 /// Serves the config file's serial ports as they come and go.
@@ -172,7 +195,8 @@ async fn follow_ports(reloader: &Reloader, stopping: &CancellationToken) {
     loop {
         let mut wanted = doors.borrow_and_update().serial.clone();
         let flags = &reloader.settings.serial;
-        wanted.retain(|name, _| !stopping.is_cancelled() && flags.iter().all(|it| it.0 != *name));
+        let is_open = |name: &String| name != AUTO && flags.iter().any(|it| it.0 == *name);
+        wanted.retain(|name, _| !stopping.is_cancelled() && !is_open(name));
         let gone = served.extract_if(.., |(name, baud), _| wanted.get(name) != Some(baud));
         for (_, (stop, task)) in gone.collect::<Vec<_>>() {
             stop.cancel();
@@ -181,6 +205,16 @@ async fn follow_ports(reloader: &Reloader, stopping: &CancellationToken) {
         for port in wanted {
             served.entry(port).or_insert_with_key(|(name, baud)| {
                 let stop = stopping.child_token();
+                if name == AUTO {
+                    let doors = reloader.doors.subscribe();
+                    let is_taken = move |port: &str| {
+                        doors.borrow().serial.keys().any(|it| is_same_port(it, port))
+                    };
+                    return (
+                        stop.clone(),
+                        tokio::spawn(search(*baud, is_taken, reloader.seats.clone(), stop)),
+                    );
+                }
                 let serving = serve_port(name.clone(), *baud, reloader.seats.clone(), stop.clone());
                 (stop, tokio::spawn(serving.instrument(info_span!("serial", port = name))))
             });
@@ -189,6 +223,12 @@ async fn follow_ports(reloader: &Reloader, stopping: &CancellationToken) {
             return;
         }
     }
+}
+
+fn is_same_port(one: &str, other: &str) -> bool {
+    // A name under /dev/serial is a link.
+    let real = |name: &str| std::fs::canonicalize(name).ok().filter(|_| cfg!(unix));
+    one.eq_ignore_ascii_case(other) || real(one).is_some_and(|one| Some(one) == real(other))
 }
 
 /// One unplugged adapter must not keep the rest of the room waiting.

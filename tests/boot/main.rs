@@ -18,6 +18,8 @@ mod remote;
 mod run_options;
 mod screens;
 #[cfg(unix)]
+mod setup;
+#[cfg(unix)]
 mod terminal;
 mod tools;
 mod without_kernel;

@@ -103,3 +103,19 @@ fn the_command_line_makes_a_plain_rom_that_runs() {
     let output = run.arg(folder.path()).output().unwrap();
     assert_has(&String::from_utf8_lossy(&output.stdout), "Guest of Nextor: C:\nThe master starts.");
 }
+
+#[test]
+fn the_pc_names_a_guests_drives_by_the_letters_that_the_msx_shows() {
+    let (state, folders) = (tempfile::TempDir::new().unwrap(), [(); 2].map(|()| Folder::new(&[])));
+    let mut serve =
+        fardrive_test_support::Serve::start(state.path(), &folders.each_ref().map(Folder::path));
+    let mut setup = Setup::fardos().beside(TWO, master(NEXTOR));
+    setup.settings.name = "ada".into();
+    let mut msx = setup.power_on(fardrive_emulator::link::Server::new(&serve.address, 0));
+    assert_has(&msx.wait(20.0).1, "Guest of Nextor: C: D:");
+    let eject =
+        |letter| fardrive(state.path()).args(["ctl", "eject", "ada", letter]).output().unwrap();
+    assert_has(&String::from_utf8_lossy(&eject("B").stderr), "give C or D");
+    assert_has(&String::from_utf8_lossy(&eject("D").stdout), "2 D:   -");
+    serve.kill();
+}

@@ -67,6 +67,29 @@ impl Browser {
         self.post("/url", json!({ "url": url })).unwrap();
     }
 
+    /// As a phone's screen, if it is narrow.
+    pub fn resize(&self, width: u32, height: u32) {
+        let size = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600});
+        self.post(
+            "/goog/cdp/execute",
+            json!({"cmd": "Emulation.setDeviceMetricsOverride", "params": size}),
+        )
+        .unwrap();
+    }
+
+    /// With FARDRIVE_PICTURES set, saves NAME.png.base64 in that folder, to be looked at.
+    pub fn picture(&self, name: &str) {
+        let Some(folder) = std::env::var_os("FARDRIVE_PICTURES") else { return };
+        let shot = self
+            .post("/goog/cdp/execute", json!({"cmd": "Page.captureScreenshot", "params": {}}))
+            .unwrap();
+        std::fs::write(
+            Path::new(&folder).join(format!("{name}.png.base64")),
+            shot["data"].as_str().unwrap(),
+        )
+        .unwrap();
+    }
+
     pub fn evaluate(&self, expression: &str) -> Value {
         let script = format!("return {expression}");
         self.post("/execute/sync", json!({"script": script, "args": []})).unwrap()
@@ -95,11 +118,11 @@ impl Browser {
         });
     }
 
-    /// Clicks the button or option with that text, inside the element at `xpath`.
+    /// Clicks the button, option or heading with that text, inside the element at `xpath`.
     #[track_caller]
     pub fn click(&self, xpath: &str, text: &str) {
         self.act(
-            &format!("{xpath}//*[self::button or self::option][.='{text}']"),
+            &format!("{xpath}//*[self::button or self::option or self::h3][.=\"{text}\"]"),
             "click",
             json!({}),
         );

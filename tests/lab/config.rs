@@ -13,20 +13,69 @@ fn disks_of(machine: &serde_json::Value) -> Vec<String> {
 
 #[test]
 fn the_example_serves_what_it_says() {
+    let (desk, file) = (Desk::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/lab.toml"));
+    let lab = crate::Lab { serve: Serve::start(&desk.path("state"), &["--config", file]), desk };
+    assert_eq!(disks_of(&lab.machine("teacher")), ["hello private", "class shared"]);
+    assert_eq!(disks_of(&lab.machine("desk2")), ["hello until-reboot", "class shared", " "]);
+    let mut msx = lab.boot("desk1");
+    assert_has(&msx.ok("TYPE B:WELCOME.TXT"), "shares this folder");
+    msx.ok("FAR INSERT C: game");
+    assert_has(&msx.ok("DIR C:"), "GAME     ASM");
+}
+
+#[test]
+fn a_pattern_takes_the_disks_that_match_in_any_case() {
     let desk = Desk::new();
-    ["system.dsk", "games/maze.dsk", "games/Pong.DSK"].iter().for_each(|it| drop(desk.floppy(it)));
-    for file in ["class/A", "teacher/A", "games/notes.txt", "games/._maze.dsk"] {
-        desk.write(file, "x");
+    ["games/maze.dsk", "games/Pong.DSK"].iter().for_each(|it| drop(desk.floppy(it)));
+    ["games/notes.txt", "games/._maze.dsk"].iter().for_each(|it| drop(desk.write(it, "x")));
+    let lab = desk.serve("[machines.ada]\ndrives = [{}]\ndisks = ['games/*.dsk']");
+    assert_eq!(lab.machine("ada")["disks"], serde_json::json!(["Pong.DSK", "maze.dsk"]));
+}
+
+#[test]
+fn a_check_lists_every_mistake_and_no_other() {
+    let desk = Desk::new();
+    desk.floppy("a.dsk");
+    let check = |text: &[u8]| {
+        desk.write("lab.toml", text);
+        desk.fardrive(&["serve", "--check", "--config", "lab.toml"]).output().unwrap()
+    };
+    let lines_of = |text: &str| -> Vec<usize> {
+        let said = complaint(check(text.as_bytes()));
+        said.split("lab.toml: line ")
+            .skip(1)
+            .map(|it| it.split(':').next().unwrap().parse().unwrap())
+            .collect()
+    };
+    let text = "listen = 'nowhere'
+                alow = ['10.0.0.0/8']
+                [limits]
+                connections = 'many'
+                [machines.ada]
+                drives = [
+                  'a.dsk',
+                  'none.dsk',
+                  7,
+                  { pth = 'a.dsk', mode = 'private' },
+                  { path = 'a.dsk', mode = 'mine', size = 5 },
+                ]
+                key = 'short'
+                [machines.bea]
+                drivs = ['a.dsk']
+                open = true";
+    assert_eq!(lines_of(text), [1, 2, 4, 8, 9, 10, 11, 11, 13, 15, 16]);
+    assert_eq!(
+        lines_of("[default]\nkey = no quotes\ndrives = ['a.dsk']\npower = \"C:\\msx\"\n"),
+        [2, 4]
+    );
+
+    let good = check(b"# Caf\xE9, \x83\x5C 'n\n[default] # \xFF\ndrives = ['a.dsk', { name = \"\\\"#\", path = 'a.dsk' }] #\xE9");
+    assert!(good.status.success(), "{good:?}");
+    assert_has(&String::from_utf8_lossy(&good.stdout), "a.dsk (shared)\nThere are no mistakes.");
+    for path in [&b"'caf\xE9.dsk'"[..], b"\"#\\\"# \xE9\"", b"'''\n#\xE9'''"] {
+        let said = complaint(check(&[b"# \xE9\n[default]\ndrives = [", path, b"]"].concat()));
+        assert_has(&said, &format!("line {} is not UTF-8", 3 + usize::from(path.contains(&b'\n'))));
     }
-    desk.write("keys/desk2.key", "0123456789abcdef");
-    // A test must not open a real port.
-    let lab = desk.serve(include_str!("../../examples/lab.toml").replace("/dev/tty", "no-such-"));
-    let teacher = lab.machine("teacher");
-    assert_eq!(disks_of(&teacher), ["system.dsk private", "class shared", "teacher shared"]);
-    let desk2 = lab.machine("desk2");
-    assert_eq!(disks_of(&desk2), ["system.dsk until-reboot", "class shared", " "]);
-    assert_eq!(desk2["disks"], serde_json::json!(["system.dsk", "class", "Pong.DSK", "maze.dsk"]));
-    assert_eq!(desk2["has_key"], true);
 }
 
 #[test]

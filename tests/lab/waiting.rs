@@ -128,7 +128,7 @@ fn an_open_file_gets_only_a_warning(kernel: Kernel) {
     msx.wait(60.0);
     eventually("it is listed", || lab.json("status")["waiting"][0]["is_open"] == true);
     assert_eq!(lab.serve.stop(), Some(0));
-    assert_has(&lab.serve.wait_for("not in its folder"), "WARN");
+    assert_has(&lab.serve.wait_for("not in its folder"), "WARNING");
 }
 
 fn a_run_fails_and_the_next_delivers(kernel: Kernel) {

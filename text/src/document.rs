@@ -8,21 +8,41 @@ use std::path::{Path, PathBuf};
 
 use serde::de::{self, Deserialize, DeserializeOwned, Deserializer};
 
+use toml::de::{DeTable, DeValue};
+
 use crate::{decode, printable};
 
 const LIMIT: u64 = 1 << 20;
 const LONGEST_QUOTE: usize = 160;
+const MOST_MISTAKES: usize = 100;
 const BACKSLASH: &str = "between double quotes a backslash begins an escape; \
                          put the text in 'single quotes', or double each backslash";
 
 /// Names the file, the line, the cause and the remedy. It is safe to print.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+#[error("{text}")]
+pub struct Error {
+    text: String,
+    line: usize,
+}
 
 impl Error {
     fn new(path: &Path, problem: impl Display) -> Self {
-        Self(printable(&format!("{}: {problem}", path.display())))
+        Self { text: printable(&format!("{}: {problem}", path.display())), line: 0 }
+    }
+
+    /// From 1, or 0 if it has none.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// All of them in one, in the order of their lines. `None` if there are none.
+    pub fn join(mut errors: Vec<Self>) -> Option<Self> {
+        errors.sort_by_key(|error| error.line);
+        errors.dedup_by(|one, other| one.text == other.text);
+        let texts: Vec<_> =
+            errors.iter().take(MOST_MISTAKES).map(|error| &error.text[..]).collect();
+        Some(Self { text: texts.join("\n"), line: errors.first()?.line })
     }
 }
 
@@ -64,29 +84,72 @@ impl Document {
 
     /// `bytes` stand for the file at `path`.
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Error> {
-        let text = decode(bytes).map_err(|error| Error::new(path, error))?;
-        Ok(Self { path: path.into(), text })
+        let error = match decode(bytes) {
+            Ok(text) => return Ok(Self { path: path.into(), text }),
+            Err(error) => Error::new(path, error),
+        };
+        // Nothing tells which code page it is, but in a comment that does not matter.
+        let is_utf16 = bytes.contains(&0)
+            || bytes.starts_with(&[0xFF, 0xFE])
+            || bytes.starts_with(&[0xFE, 0xFF]);
+        let lossy = decode(String::from_utf8_lossy(bytes).as_bytes()).ok().filter(|_| !is_utf16);
+        let document = Self { path: path.into(), text: lossy.ok_or(error)? };
+        match first_outside_comments(&document.text, char::REPLACEMENT_CHARACTER) {
+            None => Ok(document),
+            Some(at) => {
+                let line = document.line_of(at..at);
+                Err(Error::new(
+                    path,
+                    format!("line {line} is not UTF-8 text; save the file as UTF-8"),
+                ))
+            }
+        }
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        let table = toml::Deserializer::parse(&self.text).map_err(|error| {
-            let line = self.line_at(error.span().map_or(0, |span| span.start));
-            self.error_at(
-                error.span().unwrap_or(0..0),
-                hint(line, error.message()).unwrap_or(error.message()),
-            )
-        })?;
+        let table = toml::Deserializer::parse(&self.text).map_err(|it| self.syntax_error(&it))?;
+        T::deserialize(table).map_err(|error| self.value_error(&error))
+    }
+
+    /// As [`Self::parse`], but goes on after a mistake, as if the key that has it were not there.
+    pub fn parse_all<T: DeserializeOwned>(&self) -> (Option<T>, Vec<Error>) {
+        let (mut table, faults) = DeTable::parse_recoverable(&self.text);
+        let mut errors: Vec<_> =
+            faults.iter().take(MOST_MISTAKES).map(|it| self.syntax_error(it)).collect();
+        // After a wrong quote or bracket, the rest may mean anything.
+        errors.dedup_by_key(|error| error.line);
+        while faults.is_empty() && errors.len() < MOST_MISTAKES {
+            let error = match T::deserialize(toml::Deserializer::from(table.clone())) {
+                Ok(value) => return (Some(value), errors),
+                Err(error) => error,
+            };
+            errors.push(self.value_error(&error));
+            if !error.span().is_some_and(|span| prune(table.get_mut(), span.start)) {
+                break;
+            }
+        }
+        (None, errors)
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error) -> Error {
+        let span = error.span().unwrap_or(0..0);
+        let problem = hint(self.line_at(span.start), error.message()).unwrap_or(error.message());
+        self.error_at(span, problem)
+    }
+
+    fn value_error(&self, error: &toml::de::Error) -> Error {
         // A key that is missing from the top level has no place.
-        T::deserialize(table).map_err(|error| match error.span().filter(|span| span.end > 0) {
+        match error.span().filter(|span| span.end > 0) {
             Some(span) => self.error_at(span, error.message().trim_end()),
             None => Error::new(&self.path, error.message().trim_end()),
-        })
+        }
     }
 
     /// For a mistake that parsing cannot see. `span` comes from a [`crate::Spanned`] value.
     pub fn error_at(&self, span: Range<usize>, problem: impl Display) -> Error {
         let quote: String = self.line_at(span.start).trim().chars().take(LONGEST_QUOTE).collect();
-        Error::new(&self.path, format!("line {}: {problem}\n    {quote}", self.line_of(span)))
+        let line = self.line_of(span);
+        Error { line, ..Error::new(&self.path, format!("line {line}: {problem}\n    {quote}")) }
     }
 
     /// The number of the line on which `span` begins, from 1.
@@ -107,6 +170,52 @@ impl Document {
         }
         folder.join(path.replace('\\', "/"))
     }
+}
+
+/// Removes the innermost key or element at that offset. False if there is none.
+fn prune(table: &mut DeTable, at: usize) -> bool {
+    if table.iter_mut().any(|(_, value)| prune_within(value.get_mut(), at)) {
+        return true;
+    }
+    let found =
+        table.iter().find(|(key, value)| key.span().contains(&at) || value.span().contains(&at));
+    found.map(|(key, _)| key.clone()).and_then(|key| table.remove(&key)).is_some()
+}
+
+fn prune_within(value: &mut DeValue, at: usize) -> bool {
+    match value {
+        DeValue::Table(table) => prune(table, at),
+        DeValue::Array(array) => {
+            if array.iter_mut().any(|element| prune_within(element.get_mut(), at)) {
+                return true;
+            }
+            let count = array.len();
+            *array =
+                array.iter().filter(|element| !element.span().contains(&at)).cloned().collect();
+            array.len() < count
+        }
+        _ => false,
+    }
+}
+
+fn first_outside_comments(text: &str, wanted: char) -> Option<usize> {
+    let (mut at, mut closer) = (0, None::<&str>);
+    while let Some(character) = text[at..].chars().next() {
+        let rest = &text[at..];
+        let opener = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|it| rest.starts_with(it));
+        at += match (closer, character) {
+            _ if character == wanted => return Some(at),
+            (None, '#') => rest.find('\n')?,
+            (None, _) if opener.is_some() => {
+                closer = opener;
+                opener?.len()
+            }
+            (Some("\"" | "\"\"\""), '\\') if rest[1..].starts_with(['"', '\\']) => 2,
+            (Some(end), _) if rest.starts_with(end) => closer.take()?.len(),
+            _ => character.len_utf8(),
+        };
+    }
+    None
 }
 
 /// The likely cause of a syntax error, where the parser's own words would not lead to it.

@@ -42,6 +42,18 @@ pub fn status(status: &Status, in_full: bool) -> String {
         text += &format!("\n{}", drives(&machine.drives));
         text += &format!("\nIt may insert: {}\n", one_line(&machine.disks.join(", ")));
     }
+    let drives =
+        status.machines.iter().flat_map(|it| it.drives.iter().map(move |drive| (it, drive)));
+    let behind =
+        drives.filter(|(_, drive)| drive.overlay.as_ref().is_some_and(|it| it.base_changed));
+    let rows: Vec<_> = behind
+        .map(|(it, drive)| [it.name.clone(), drive_name(drive), drive.disk.clone()])
+        .collect();
+    if !rows.is_empty() {
+        text +=
+            &format!("\n{}", table(["MACHINE", "DRIVE", "CHANGED ON THE PC"], rows.into_iter()));
+        text += "For a folder, `fardrive ctl refresh MACHINE DRIVE` takes the changes in.\n";
+    }
     if !status.waiting.is_empty() {
         let row = |save: &Waiting| {
             let path = or_dash(format!("{}/{}", save.folder, save.path).trim_end_matches('/'));
@@ -84,28 +96,45 @@ pub fn machines(machines: &[Machine]) -> String {
     table(heads, machines.iter().map(row))
 }
 
+fn drive_name(drive: &Drive) -> String {
+    if drive.letter.is_empty() {
+        drive.number.to_string()
+    } else {
+        format!("{} {}:", drive.number, drive.letter)
+    }
+}
+
 pub fn drives(drives: &[Drive]) -> String {
-    let row = |drive: &Drive| {
-        let mut notes = Vec::new();
-        if let Some(member) = drive.set.get((drive.selected as usize).wrapping_sub(1)) {
-            notes.push(format!("disk {} of {}: {member}", drive.selected, drive.set.len()));
-        }
-        if drive.write_protected && drive.mode != "read-only" {
-            notes.push("write-protected".into());
-        }
-        if !drive.holder.is_empty() {
-            notes.push(format!("written by {}", drive.holder));
-        }
-        if let Some(overlay) = &drive.overlay {
-            notes.push(format!("overlay {} of {}", size(overlay.bytes), size(overlay.limit)));
-            let names: Vec<_> = overlay.snapshots.iter().map(|it| it.name.as_str()).collect();
-            notes.extend((!names.is_empty()).then(|| format!("snapshots: {}", names.join(", "))));
-            notes.extend(overlay.base_changed.then(|| "the base has changed".into()));
-        }
-        notes.extend((!drive.trouble.is_empty()).then(|| drive.trouble.clone()));
-        [drive.number.to_string(), or_dash(&drive.disk), or_dash(&drive.mode), notes.join("; ")]
+    table(["DRIVE", "DISK", "MODE", "NOTES"], drives.iter().map(drive_row))
+}
+
+pub fn drives_of_machines(drives: &[(String, Drive)]) -> String {
+    let row = |(machine, drive): &(String, Drive)| {
+        let [name, disk, mode, notes] = drive_row(drive);
+        [machine.clone(), name, disk, mode, notes]
     };
-    table(["DRIVE", "DISK", "MODE", "NOTES"], drives.iter().map(row))
+    table(["MACHINE", "DRIVE", "DISK", "MODE", "NOTES"], drives.iter().map(row))
+}
+
+fn drive_row(drive: &Drive) -> [String; 4] {
+    let mut notes = Vec::new();
+    if let Some(member) = drive.set.get((drive.selected as usize).wrapping_sub(1)) {
+        notes.push(format!("disk {} of {}: {member}", drive.selected, drive.set.len()));
+    }
+    if drive.write_protected && drive.mode != "read-only" {
+        notes.push("write-protected".into());
+    }
+    if !drive.holder.is_empty() {
+        notes.push(format!("written by {}", drive.holder));
+    }
+    if let Some(overlay) = &drive.overlay {
+        notes.push(format!("overlay {} of {}", size(overlay.bytes), size(overlay.limit)));
+        let names: Vec<_> = overlay.snapshots.iter().map(|it| it.name.as_str()).collect();
+        notes.extend((!names.is_empty()).then(|| format!("snapshots: {}", names.join(", "))));
+        notes.extend(overlay.base_changed.then(|| "the base has changed".into()));
+    }
+    notes.extend((!drive.trouble.is_empty()).then(|| drive.trouble.clone()));
+    [drive_name(drive), or_dash(&drive.disk), or_dash(&drive.mode), notes.join("; ")]
 }
 
 pub fn event(event: &Event) -> String {

@@ -11,6 +11,7 @@ use fardrive_text::{Document, Spanned};
 
 use super::file::{Address, File, Sections};
 use super::machines;
+use super::mistakes::Mistakes;
 use super::settings::{Network, Settings, SetupError, loopback};
 use crate::lab::{Library, Plan, Profile, Recipe};
 use crate::link::TooManyDevices;
@@ -83,40 +84,43 @@ fn read(
     library: &Library,
     Config { plan, doors }: &mut Config,
 ) -> Result<(), fardrive_text::Error> {
+    let (file, errors) = document.parse_all::<File>();
+    let mut mistakes = Mistakes::new(document, errors);
     // TOML puts a line that is added at the end in the last section, which surprises people.
-    let sections = document.parse::<Sections>().unwrap_or_default();
-    if let Some(stray) = sections.strays().next() {
-        let problem = "this is for the whole server; move it above the first [section]";
-        return Err(document.error_at(stray.span(), problem));
+    for stray in document.parse::<Sections>().unwrap_or_default().strays() {
+        mistakes.explain(
+            stray.span(),
+            "this is for the whole server; move it above the first [section]",
+        );
     }
-    let file: File = document.parse()?;
-    let address = |address: &Spanned<Address>| match address.get_ref() {
-        Address::Port(port) => Ok(loopback(*port)),
-        Address::Text(text) => {
-            Settings::parse_address(text).map_err(|why| document.error_at(address.span(), why))
-        }
+    let Some(file) = file else { return mistakes.finish() };
+    let mut address = |address: &Spanned<Address>| match address.get_ref() {
+        Address::Port(port) => Some(loopback(*port)),
+        Address::Text(text) => mistakes.take(address.span(), Settings::parse_address(text)),
     };
-    doors.listen = file.listen.as_ref().map(address).transpose()?;
-    doors.control = file.control.as_ref().map(address).transpose()?;
+    doors.listen = file.listen.as_ref().and_then(&mut address);
+    doors.control = file.control.as_ref().and_then(&mut address);
 
     plan.admission.open = file.open;
     if let Some(allow) = &file.allow {
         if allow.get_ref().is_empty() {
-            let problem = "an empty list would let nobody in; add an address, or remove the line";
-            return Err(document.error_at(allow.span(), problem));
+            mistakes.lacks(
+                allow.span(),
+                "an empty list would let nobody in; add an address, or remove the line",
+            );
         }
         for text in allow.get_ref() {
-            let network = text.get_ref().0.parse::<Network>();
-            plan.admission
-                .allow
-                .push(network.map_err(|why| document.error_at(text.span(), why))?.0);
+            let network = mistakes.take(text.span(), text.get_ref().0.parse::<Network>());
+            plan.admission.allow.extend(network.map(|it| it.0));
         }
     }
 
     if let Some(connections) = &file.limits.connections {
         if connections.get_ref().get() > MOST_CONNECTIONS {
-            let problem = format!("that is too many; give up to {MOST_CONNECTIONS}");
-            return Err(document.error_at(connections.span(), problem));
+            mistakes.add(
+                connections.span(),
+                format!("that is too many; give up to {MOST_CONNECTIONS}"),
+            );
         }
         plan.limits.connections = connections.get_ref().get() as usize;
     }
@@ -126,7 +130,9 @@ fn read(
     }
 
     let mode = settings.access.into();
-    machines::Reader { document, library, mode, ports: &mut doors.serial }.read(&file, plan)
+    let ports = &mut doors.serial;
+    machines::Reader { document, library, mode, ports, mistakes: &mut mistakes }.read(&file, plan);
+    mistakes.finish()
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod file;
 mod loading;
 mod machines;
+mod mistakes;
 mod reload;
 mod settings;
 

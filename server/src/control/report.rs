@@ -57,6 +57,7 @@ fn counters(counters: &Counters) -> v1::Counters {
 /// May block.
 pub fn drive(machine: &Machine, state: &DriveState) -> v1::Drive {
     let mut drive = v1::Drive { number: state.device.into(), ..Default::default() };
+    drive.letter.extend(machine.letter(state.device));
     let Some(disk) = &state.disk else { return drive };
     (drive.disk, drive.mode) = (disk.name.clone(), disk.mode.name().into());
     drive.write_protected = state.protected;

@@ -16,7 +16,7 @@ use super::target::{Target, absolute, find, io_status};
 use super::{console, report};
 use crate::config::Reloader;
 use crate::lab::{EventKind, Lab, LabError, Mode, Recipe};
-use crate::media::{Trash, read_file};
+use crate::media::{Disk, Trash, read_file};
 
 /// How often waiting calls look again.
 const GLANCE: Duration = Duration::from_millis(50);
@@ -267,6 +267,11 @@ impl Control for Api {
             Ok(target.machine.check_delivered(&target.disk()?.1.source)?)
         })
         .await
+    }
+
+    async fn refresh(&self, request: Request<DriveRequest>) -> Reply<Drive> {
+        let DriveRequest { machine, drive } = request.into_inner();
+        self.change(&machine, drive, |it| it.operate(EventKind::Refreshed, "", Disk::refresh)).await
     }
 
     async fn run(&self, request: Request<v1::RunRequest>) -> Reply<Self::RunStream> {

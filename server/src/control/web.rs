@@ -10,17 +10,21 @@ use axum::{Json, Router};
 use fardrive_control::v1::control_server::Control;
 use fardrive_control::v1::{File, WatchRequest};
 use fardrive_proto::links::{LINKS, LinkRow};
+use fardrive_text::Charset;
 use serde::de::DeserializeOwned;
+use serde_json::json;
+use tokio_stream::StreamExt;
 use tonic::{Code, Request, Status};
 
 use super::report;
 use super::rpc::{Api, LARGEST_REQUEST};
 
-const ASSETS: [(&str, &str, &str); 6] = [
+const ASSETS: [(&str, &str, &str); 7] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/page.css", "text/css; charset=utf-8", include_str!("page/page.css")),
     ("/page.js", "text/javascript; charset=utf-8", include_str!("page/page.js")),
     ("/machine.js", "text/javascript; charset=utf-8", include_str!("page/machine.js")),
+    ("/actions.js", "text/javascript; charset=utf-8", include_str!("page/actions.js")),
     ("/common.js", "text/javascript; charset=utf-8", include_str!("page/common.js")),
     ("/icon.svg", "image/svg+xml", include_str!("page/icon.svg")),
 ];
@@ -58,6 +62,11 @@ fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<Request<T>, Status> {
     parsed.map(Request::new).map_err(|error| Status::invalid_argument(error.to_string()))
 }
 
+fn text(codes: &[u8]) -> String {
+    let lines = codes.split(|&code| code == b'\n').map(|line| Charset::International.decode(line));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
 async fn call(State(api): State<Api>, Path(method): Path<String>, json: Bytes) -> Response {
     dispatch(&api, &method, &json).await.unwrap_or_else(|status| failure(&status))
 }
@@ -75,6 +84,20 @@ async fn dispatch(api: &Api, method: &str, json: &[u8]) -> Result<Response, Stat
         "MakeRom" => {
             let File { data, has_key } = api.make_rom(parse(json)?).await?.into_inner();
             ([("fardrive-has-key", has_key.to_string())], data).into_response()
+        }
+        "FetchFile" => api.read_file(parse(json)?).await?.into_inner().data.into_response(),
+        "ReadScreen" => {
+            let rows = api.get_screen(parse(json)?).await?.into_inner().rows;
+            Json(json!({ "text": text(&rows.join(&b'\n')) })).into_response()
+        }
+        "Run" => {
+            let (mut progress, mut output, mut code) =
+                (api.run(parse(json)?).await?.into_inner(), Vec::new(), None);
+            while let Some(step) = progress.next().await.transpose()? {
+                output.extend(step.output);
+                code = step.exit_code;
+            }
+            Json(json!({ "text": text(&output), "exit_code": code })).into_response()
         }
         // One update for each request: browsers allow a site only a few open ones.
         "Watch" => {

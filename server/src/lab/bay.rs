@@ -110,6 +110,10 @@ impl Bay {
         self.disk.clone()
     }
 
+    pub fn serves_a_guest(&self) -> bool {
+        self.needs.is_some_and(|needs| needs.one_volume)
+    }
+
     pub fn is_protected(&self) -> bool {
         let opened = self.disk.as_ref().and_then(|disk| disk.opened.as_ref());
         opened.is_some_and(|opened| opened.controls.is_write_protected(&self.machine))

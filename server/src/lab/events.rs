@@ -30,6 +30,7 @@ pub enum EventKind {
     RolledBack,
     Exported,
     Committed,
+    Refreshed,
     Restored,
     Reloaded,
     Trouble,

@@ -60,6 +60,8 @@ pub struct Machine {
     link: Mutex<Option<Presence>>,
     pub library: Arc<Library>,
     pub(super) game: Mutex<Game>,
+    /// Of a guest, 0 for A:, once it has said so.
+    first_drive: Mutex<Option<u8>>,
     /// Whether the stored swaps have been looked at, or replaced.
     has_recalled: AtomicBool,
     /// For each drive, whether its disk has been changed since the machine's reset.
@@ -91,6 +93,7 @@ impl Machine {
             link: Mutex::default(),
             library,
             game: Mutex::default(),
+            first_drive: Mutex::default(),
             has_recalled: AtomicBool::new(false),
             is_swapped: Default::default(),
             taken_out: Mutex::default(),
@@ -134,6 +137,21 @@ impl Machine {
     pub fn drive(&self, device: u8) -> Option<MutexGuard<'_, Bay>> {
         let index = usize::from(device).wrapping_sub(1);
         (index < self.profile().drives.len()).then(|| self.drives[index].lock())
+    }
+
+    /// `None` if a guest has no letter left for it, or has not said where its letters begin.
+    pub fn letter(&self, device: u8) -> Option<char> {
+        let is_guest = || self.drives.iter().any(|drive| drive.lock().serves_a_guest());
+        let told = *self.first_drive.lock();
+        let first = told.or_else(|| (!is_guest()).then_some(0))?;
+        ('A'..='H').nth(usize::from(first) + usize::from(device) - 1)
+    }
+
+    pub fn note_first_drive(&self, drive: u8) {
+        *self.first_drive.lock() = Some(drive);
+        if let Some(letter) = self.letter(1) {
+            info!("{} has joined its own disk system, with drives from {letter}: on", self.name());
+        }
     }
 
     pub fn drive_state(&self, device: u8) -> Option<DriveState> {
@@ -353,6 +371,7 @@ impl Machine {
     pub fn arrive(&self, arrival: Arrival, tag: u16) {
         if arrival == Arrival::Booted {
             self.agent.reset();
+            self.first_drive.lock().take();
             self.follow_game();
             if self.reverts_at_boot.load(Relaxed) > 0 {
                 self.revert_all();

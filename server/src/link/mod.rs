@@ -3,11 +3,17 @@
 mod connection;
 mod conversation;
 mod latency;
+#[cfg(feature = "service")]
+mod search;
 mod seats;
 mod serial;
 mod server;
 mod session;
+mod wire;
 
 pub use seats::Seats;
 pub use serial::{SerialError, SerialPort};
 pub use server::{Background, Server, TooManyDevices};
+
+#[cfg(feature = "service")]
+pub use search::{AUTO, search};

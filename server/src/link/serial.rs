@@ -1,27 +1,32 @@
 //! Serial ports, which come and go with their USB adapters.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use tokio_serial::{ErrorKind, SerialPortBuilderExt, SerialStream};
+use serialport::ErrorKind;
+use tokio::sync::oneshot;
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
 use super::conversation::Conversation;
 use super::seats::Seats;
+use super::wire::Wire;
 use super::{connection, latency};
 
 const REOPEN: Duration = Duration::from_millis(250);
+/// A port that takes longer to close is stuck in a write.
+const CLOSING: Duration = Duration::from_secs(1);
 
 /// Displays as one line with the port, the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
 #[error("serial port {}: {cause}; {}", .name.escape_debug(), remedy(.cause))]
 pub struct SerialError {
     name: String,
-    cause: tokio_serial::Error,
+    cause: serialport::Error,
 }
 
-fn remedy(cause: &tokio_serial::Error) -> &'static str {
+fn remedy(cause: &serialport::Error) -> &'static str {
     match cause.kind {
         ErrorKind::Io(std::io::ErrorKind::PermissionDenied) => {
             "give your user access to it (on Linux, the dialout group)"
@@ -37,47 +42,50 @@ fn remedy(cause: &tokio_serial::Error) -> &'static str {
 pub struct SerialPort {
     name: String,
     baud: u32,
-    stream: SerialStream,
-}
-
-fn open(name: &str, baud: u32) -> tokio_serial::Result<SerialStream> {
-    tokio_serial::new(name, baud).open_native_async()
+    wire: Wire,
+    closed: oneshot::Receiver<()>,
 }
 
 impl SerialPort {
-    /// Must be called inside a tokio runtime.
     pub fn open(name: &str, baud: u32) -> Result<Self, SerialError> {
-        let stream =
-            open(name, baud).map_err(|cause| SerialError { name: name.to_owned(), cause })?;
-        Ok(Self { name: name.to_owned(), baud, stream })
+        let open = || Ok(Wire::new(serialport::new(name, baud).open()?)?);
+        let (wire, closed) =
+            open().map_err(|cause| SerialError { name: name.to_owned(), cause })?;
+        Ok(Self { name: name.to_owned(), baud, wire, closed })
     }
 
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    pub(crate) async fn serve(self, seats: Arc<Seats>, stop: CancellationToken) {
-        let Self { name, baud, mut stream } = self;
+    pub(super) fn has_replied(&self) -> Arc<AtomicBool> {
+        self.wire.has_replied.clone()
+    }
+
+    /// Until the port goes. `origin` is how the config knows it.
+    pub(super) async fn serve_as(self, origin: String, seats: Arc<Seats>, stop: CancellationToken) {
+        let conversation = Conversation::new(seats, origin, Some(self.baud));
+        connection::serve(self.wire, conversation, stop).await;
+        tokio::time::timeout(CLOSING, self.closed).await.ok();
+    }
+
+    pub(crate) async fn serve(mut self, seats: Arc<Seats>, stop: CancellationToken) {
+        let (name, baud) = (self.name.clone(), self.baud);
         loop {
             latency::lower(&name);
-            connection::serve(
-                stream,
-                Conversation::new(seats.clone(), name.clone(), Some(baud)),
-                stop.clone(),
-            )
-            .await;
+            self.serve_as(name.clone(), seats.clone(), stop.clone()).await;
             let reopened = async {
                 warn!("the port is gone; waiting for it to come back");
                 loop {
                     tokio::time::sleep(REOPEN).await;
-                    if let Ok(stream) = open(&name, baud) {
-                        return stream;
+                    if let Ok(port) = Self::open(&name, baud) {
+                        return port;
                     }
                 }
             };
             let Some(next) = stop.run_until_cancelled(reopened).await else { return };
             info!("the port is back");
-            stream = next;
+            self = next;
         }
     }
 }

@@ -168,6 +168,10 @@ impl Session {
                 self.machine.choose_game_disk(number);
                 Ok(Vec::new())
             }
+            Command::Joined { drive } => {
+                self.machine.note_first_drive(drive);
+                Ok(Vec::new())
+            }
             Command::Clock => Ok(tool::clock()),
             Command::Console { sequence, mode, ref output } => {
                 Ok(self.typist.answer(&self.machine.agent, sequence, mode, output))

@@ -1,6 +1,7 @@
 //! What the state folder is made of: files that are found again whole, or are known to be damaged.
 
 mod clock;
+pub mod crash;
 mod folders;
 pub mod from_sled;
 mod lock;

@@ -48,6 +48,8 @@ pub struct Setup {
     /// Empty for the plain guest ROM.
     pub kernel: Vec<u8>,
     pub settings: Settings,
+    /// In place of the ROM that those make.
+    pub ready_rom: Option<Cartridge>,
     pub mapper: Mapper,
     pub slot: Slot,
     /// Added to each round trip, in seconds.
@@ -73,6 +75,7 @@ impl Setup {
         Self {
             kernel: kernel.to_vec(),
             settings,
+            ready_rom: None,
             mapper: Mapper::Ascii16,
             slot: Slot::primary(1),
             delay: 0.0,
@@ -136,7 +139,8 @@ impl Setup {
             Mapper::KonamiScc => RomMapper::KonamiScc,
             _ => RomMapper::Ascii16,
         };
-        self.config.cartridges.push((self.slot, Cartridge { rom: self.rom(), mapper }));
+        let rom = self.ready_rom.take().unwrap_or_else(|| Cartridge { rom: self.rom(), mapper });
+        self.config.cartridges.push((self.slot, rom));
         let hardware = Hardware::named(self.settings.link.name()).unwrap();
         let mut wiring = Wiring::new((f64::from(self.settings.baud()) * self.clock_ratio) as u32);
         (wiring.turbo, wiring.quick_receive, wiring.modem) =

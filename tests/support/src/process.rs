@@ -33,8 +33,17 @@ impl Serve {
     }
 
     pub fn at(address: &str, state: &Path, arguments: &[impl AsRef<OsStr>]) -> Self {
+        Self::by(fardrive(state), address, state, arguments)
+    }
+
+    /// `command` is [`fardrive`], with more in its environment.
+    pub fn by(
+        mut command: Command,
+        address: &str,
+        state: &Path,
+        arguments: &[impl AsRef<OsStr>],
+    ) -> Self {
         let arguments: Vec<OsString> = arguments.iter().map(Into::into).collect();
-        let mut command = fardrive(state);
         let mut child = command
             .args(["serve", "--listen", address])
             .args(&arguments)

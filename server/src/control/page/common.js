@@ -61,16 +61,26 @@ export function time(millis) {
   return isToday ? date.toLocaleTimeString([], { hourCycle: 'h23' }) : date.toLocaleDateString();
 }
 
+export function save(blob, download) {
+  const link = h('a', { href: URL.createObjectURL(blob), download });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
 let noticeTimer;
+
+/** It goes after a while, at a click on it, and with the next action. No text clears it. */
+export function notify(text, isBad) {
+  const textContent = printable(text || '');
+  Object.assign($('#notice'), { textContent, className: isBad ? 'bad' : '', hidden: !text, onclick: () => notify() });
+  clearTimeout(noticeTimer);
+  noticeTimer = text && setTimeout(notify, isBad ? 15000 : 4000);
+}
 
 /** Runs what the user asked for, and shows the text that it returns or why it failed. */
 export async function act(job) {
-  const [text, isBad] = await job().then(text => [text, false], error => [error.message, true]);
-  if (text) {
-    Object.assign($('#notice'), { textContent: printable(text), className: isBad ? 'bad' : '', hidden: false });
-    clearTimeout(noticeTimer);
-    noticeTimer = setTimeout(() => { $('#notice').hidden = true; }, isBad ? 15000 : 4000);
-  }
+  notify();
+  await job().then(text => text && notify(text), error => notify(error.message, true));
   dispatchEvent(new Event('acted'));
 }
 
@@ -79,9 +89,9 @@ export const button = (label, job) => h('button', { onclick: () => act(job) }, l
 /** The form's values and the `verb` that was pressed, or null if it was cancelled. */
 export function ask(title, verbs, ...fields) {
   const dialog = $('dialog');
-  const cancel = h('button', { type: 'button', onclick: () => dialog.close() }, 'Cancel');
+  const cancel = h('button', { type: 'button', onclick: () => dialog.close('') }, verbs.length ? 'Cancel' : 'Close');
   const buttons = verbs.map((verb, index) => h(`button.${index ? '' : 'primary'}`, { value: verb }, verb));
-  const form = h('form.panel', { method: 'dialog' }, h('h2', title), fields, h('div.actions', buttons, cancel));
+  const form = h('form.panel', { method: 'dialog' }, h('h2', title), ...fields, h('div.actions', buttons, cancel));
   dialog.replaceChildren(form);
   dialog.returnValue = '';
   dialog.showModal();

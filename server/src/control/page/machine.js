@@ -1,24 +1,31 @@
-// One machine's card: its link, its last minute of throughput, and its drives.
+// One machine: a row, which opens to show its link, its last minute of throughput, and its drives.
 
-import { ask, button, call, draw, h, size, time } from './common.js';
+import { buttons, chooseAction, driveActions, driveName, machineActions } from './actions.js';
+import { button, draw, h, size, time } from './common.js';
 
 const WINDOW = 60_000;
 /** Updates to average over: a reply is counted at once, and can take a line three seconds. */
 const SMOOTHING = 3;
 const SVG = 'http://www.w3.org/2000/svg';
 
+const troubleOf = drive => drive.trouble || (drive.overlay?.base_changed && 'This has changed on the PC.');
+
 export class Card {
   /** Bytes a second, each way, for each update. */
   samples = [];
   readings = [];
-  heading = h('div.heading');
+  heading = h('span.heading');
+  speed = h('span.speed');
+  tools = h('div.heading');
   figures = h('dl.figures');
   scale = h('div.scale.quiet');
   plot = document.createElementNS(SVG, 'svg');
   drives = h('ul.drives');
-  element = h('article.panel.machine', this.heading, this.figures, h('div', this.scale, this.plot), this.drives);
+  element = h('details.machine', h('summary', this.heading, this.speed),
+    h('div.inside', this.tools, this.figures, h('div', this.scale, this.plot), this.drives));
 
-  constructor(name) {
+  constructor(name, open) {
+    Object.assign(this.element, { open, ontoggle: () => this.paint(performance.now()) });
     this.element.dataset.name = name;
     this.plot.setAttribute('viewBox', `0 0 ${WINDOW} 100`);
     this.plot.setAttribute('preserveAspectRatio', 'none');
@@ -35,12 +42,17 @@ export class Card {
     this.element.classList.toggle('off', !online);
     this.counters ??= machine.counters;
     const where = online ? `${link === 'tcp' ? 'TCP' : 'Serial'} ${address}, since ${time(machine.online_since_unix_millis)}` : '';
-    draw(this.heading, [where, agent, has_key], () => [
+    draw(this.heading, [online, drives], () => [
+      h(online ? 'span.dot.good' : 'span.dot', { title: online ? 'online' : 'offline' }, online ? '●' : '○'),
       h('h3', name),
-      h(online ? 'span.tag.good' : 'span.tag', online ? '● online' : 'offline'),
+      drives.some(troubleOf) && h('span.tag.bad', drives.some(it => it.trouble) ? 'trouble' : 'changed'),
+      h('span.quiet', online ? drives.map(drive => drive.disk || '-').join(', ') : 'offline'),
+    ]);
+    draw(this.tools, [where, agent, has_key], () => [
+      h('span.quiet', where),
       has_key && h('span.tag', 'key'),
       agent !== 'none' && h('span.tag', `agent ${agent}`),
-      h('span.quiet', where),
+      h('div.actions', buttons(machineActions([machine]))),
     ]);
     draw(this.drives, [disks, drives], () => drives.map(drive => driveRow(machine, drive)));
   }
@@ -60,6 +72,9 @@ export class Card {
   }
 
   paint(now) {
+    const rate = this.rate.to + this.rate.from;
+    this.speed.textContent = rate ? `${size(rate)}/s` : '';
+    if (!this.element.open) return;
     const figure = (kind, label, value) => h(`div.${kind}`, h('dt', label), h('dd', value));
     const { retries, bytes_to_msx, bytes_from_msx } = this.counters;
     this.figures.replaceChildren(
@@ -85,36 +100,9 @@ export class Card {
   }
 }
 
-const option = (value, text = value) => h('option', { value }, text);
-
 function driveRow(machine, drive) {
-  const { number, disk, overlay, set } = drive;
-  const change = async (method, fields) => {
-    await call(method, { machine: machine.name, drive: number, ...fields });
-  };
-  const where = `drive ${number} of ${machine.name}`;
-
-  const insert = async () => {
-    const answer = await ask(`Insert a disk in ${where}`, ['Insert'],
-      h('label', 'One of its disks', h('select', { name: 'disk' }, machine.disks.map(name => option(name)))),
-      h('label', 'Or the full path of a folder or image on the server', h('input', { name: 'path' })));
-    // Windows puts quotes round a path that it copies.
-    const path = answer?.path.trim().replace(/^"(.*)"$/, '$1');
-    if (answer) await change('Insert', path ? { path } : { disk: answer.disk });
-  };
-  const snapshot = async () => {
-    const answer = await ask(`Snapshot ${where}`, ['Take snapshot'],
-      h('label', 'Name', h('input', { name: 'name', required: true, maxLength: 64 })));
-    if (answer) await change('TakeSnapshot', { name: answer.name });
-  };
-  const rollBack = async () => {
-    const snapshots = overlay.snapshots.toReversed().map(it => option(it.name, `${it.name} (${time(it.unix_millis)})`));
-    const answer = await ask(`Roll back ${where}`, snapshots.length ? ['Roll back', 'Delete snapshot'] : ['Roll back'],
-      h('label', 'To', h('select', { name: 'name' }, snapshots, option('', 'The base disk'))),
-      h('p', 'Rolling back loses what the machine wrote since its last snapshot.'));
-    if (answer) await change(answer.verb === 'Roll back' ? 'Rollback' : 'DeleteSnapshot', { name: answer.name });
-  };
-
+  const { disk, overlay, set } = drive;
+  const actions = driveActions([machine], drive.number);
   const snapshots = overlay?.snapshots.length;
   const notes = [
     set.length && `Disk ${drive.selected} of ${set.length}: ${set[drive.selected - 1]}`,
@@ -122,18 +110,16 @@ function driveRow(machine, drive) {
     snapshots && `${snapshots} snapshot${snapshots > 1 ? 's' : ''}`,
     drive.write_protected && drive.holder && `Being written by ${drive.holder}`,
   ].filter(Boolean).join(' · ');
-  const trouble = drive.trouble || (overlay?.base_changed && 'The base has changed beneath this overlay.');
+  const trouble = troubleOf(drive);
   const isLocked = drive.write_protected && drive.mode !== 'read-only';
   return h('li',
-    h('span.number', `${number}`),
+    h('span.number', driveName(drive)),
     h('div.what',
       disk ? [h('b', { title: drive.path }, disk), ' ', h('span.tag', drive.mode)] : h('span.quiet', 'Empty'),
       isLocked && [' ', h('span.tag', 'write-protected')],
       notes && h('p.quiet', notes),
       trouble && h('p.bad', trouble)),
     h('div.actions',
-      set.length && button('Next disk', () => change('NextDisk')),
-      overlay && [button('Snapshot', snapshot), button('Roll back', rollBack)],
-      button('Insert', insert),
-      disk && button('Eject', () => change('Eject'))));
+      buttons(actions, [overlay?.base_changed && "Take the PC's changes", 'Next disk', 'Insert']),
+      button('More', () => chooseAction(`Drive ${driveName(drive)} of ${machine.name}`, actions))));
 }

@@ -1,9 +1,12 @@
 // Keeps the page up to date: counters and events each second, and the rest when it may have changed.
 
-import { $, Refused, act, button, call, draw, h, request, size, time } from './common.js';
+import { actOnAll, insertDisk, matching } from './actions.js';
+import { $, Refused, act, button, call, draw, h, notify, request, save, size, time } from './common.js';
 import { Card } from './machine.js';
 
-const MOST_CARDS = 48;
+const MOST_CARDS = 200;
+/** With more machines than this, each starts as a row. */
+const FEW = 4;
 const MOST_ROWS = 100;
 const REFRESH_EVERY = 5000;
 const KINDS = {
@@ -18,13 +21,25 @@ let refreshed = -Infinity;
 let cost = 0;
 let isStale = true;
 
+const chosen = () => machines.filter(machine => machine.name.toLowerCase().includes($('#filter').value.toLowerCase()));
+
 function showMachines() {
-  const wanted = $('#filter').value.toLowerCase();
-  const matching = machines.filter(machine => machine.name.toLowerCase().includes(wanted));
-  const names = matching.slice(0, MOST_CARDS).map(machine => machine.name);
+  const all = chosen();
+  const names = all.slice(0, MOST_CARDS).map(machine => machine.name);
   draw($('#machines'), names, () => names.map(name => cards.get(name).element));
-  $('#more').textContent = matching.length > names.length ? `${matching.length - names.length} more: find them by name.` : '';
-  $('#filter').hidden = machines.length <= 8 && !wanted;
+  $('#more').textContent = all.length > names.length ? `${all.length - names.length} more: find them by name.` : '';
+  $('#filter').hidden = machines.length <= 8 && !$('#filter').value;
+  $('#all').hidden = all.length < 2;
+  $('#all').textContent = all.length < machines.length ? `These ${all.length}` : 'All machines';
+}
+
+function showDisks() {
+  const found = matching([...new Set(machines.flatMap(machine => machine.disks))], $('#words').value);
+  const users = disk => machines.filter(machine => machine.drives.some(drive => drive.disk === disk)).map(it => it.name);
+  draw($('#disks'), found.slice(0, MOST_ROWS).map(disk => [disk, users(disk)]), disks => disks.map(([disk, names]) => h('li',
+    h('div.what', disk, names.length && h('p.quiet', `In ${names.length > 3 ? `${names.length} machines` : names.join(', ')}`)),
+    button('Insert', () => insertDisk(disk, machines.filter(machine => machine.disks.includes(disk)))))));
+  $('#more-disks').textContent = found.length > MOST_ROWS ? `${found.length - MOST_ROWS} more: find them by name.` : '';
 }
 
 function showEvents() {
@@ -45,10 +60,11 @@ async function refresh() {
   const names = new Set(machines.map(machine => machine.name));
   for (const name of cards.keys()) if (!names.has(name)) cards.delete(name);
   for (const machine of machines) {
-    if (!cards.has(machine.name)) cards.set(machine.name, new Card(machine.name));
+    if (!cards.has(machine.name)) cards.set(machine.name, new Card(machine.name, machines.length <= FEW));
     cards.get(machine.name).show(machine);
   }
   showMachines();
+  showDisks();
   draw($('#names'), [...names], all => all.map(value => h('option', { value })));
   $('#backlog').hidden = !status.waiting.length;
   draw($('#waiting'), status.waiting.slice(0, MOST_ROWS), saves => saves.map(save => h('li',
@@ -82,6 +98,8 @@ async function update() {
 }
 
 function admit(isIn) {
+  if (isIn && $('main').hidden) notify();
+  if (!isIn) $('#all').hidden = $('#filter').hidden = true;
   $('#login').hidden = isIn;
   $('main').hidden = $('#reload').hidden = !isIn;
 }
@@ -102,7 +120,7 @@ async function poll() {
     if (error instanceof Refused && error.status === 401) {
       delete sessionStorage.token;
       admit(false);
-      act(() => Promise.reject(new Error('That is not the token of this server.')));
+      notify('That is not the token of this server.', true);
     } else {
       $('#offline').hidden = false;
     }
@@ -114,13 +132,12 @@ async function downloadRom(form) {
   const fields = Object.fromEntries(new FormData(form));
   const response = await request('MakeRom', { ...fields, baud: Number(fields.baud) });
   const rom = await response.blob();
-  const link = h('a', { href: URL.createObjectURL(rom), download: `${fields.machine || 'fardrive'}.rom` });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  const name = `${fields.machine || 'fardrive'}.rom`;
+  save(rom, name);
   // A page cannot set the access rights of what it downloads.
   const hasKey = response.headers.get('fardrive-has-key') === 'true';
   const advice = hasKey ? ". It holds the machine's key, so keep it where other users cannot read it." : '';
-  return `${link.download}: ${size(rom.size)}${advice}`;
+  return `${name}: ${size(rom.size)}${advice}`;
 }
 
 $('#login').onsubmit = event => {
@@ -132,7 +149,9 @@ $('#rom').onsubmit = event => {
   act(() => downloadRom(event.target));
 };
 $('#reload').onclick = () => act(() => call('Reload').then(() => 'The config is reloaded.'));
+$('#all').onclick = () => act(() => actOnAll(chosen()));
 $('#filter').oninput = showMachines;
+$('#words').oninput = showDisks;
 $('#show').onchange = showEvents;
 // The next poll says so if the server has gone.
 addEventListener('acted', () => sessionStorage.token && refresh().catch(() => {}));

@@ -162,12 +162,13 @@ impl BlockDevice for Handle {
             }
             unit.claim_layers(false)?;
             let mut overlay = unit.overlay()?;
+            overlay.unpack_own_files()?;
             overlay.machine_booted()?;
-            let (mark, lineage) = (overlay.mark(), overlay.lineage().cloned());
+            let (mark, lineage) = (overlay.mark(), overlay.layers.and_then(|it| it.pinned_base().cloned()));
             if unit.common.has_drifted(lineage.as_ref()) {
                 unit.complain(format!(
                     "{:?} has changed beneath the overlay of {:?}, which goes on seeing the old folder, \
-                     with an error for each changed file; commit or discard the overlay",
+                     with an error for each changed file; `fardrive ctl refresh` takes the changes in",
                     unit.common.path, unit.machine
                 ));
             }

@@ -57,7 +57,10 @@ impl Disk {
                 taken: UNIX_EPOCH + Duration::from_secs(snapshot.taken),
             });
             let (bytes, snapshots) = (layers.bytes(), snapshots.collect());
-            (OverlayInfo { bytes, limit, base_changed: !fits, snapshots }, layers.base().cloned())
+            (
+                OverlayInfo { bytes, limit, base_changed: !fits, snapshots },
+                layers.pinned_base().cloned(),
+            )
         };
         let is_stored =
             |member: &String| common.overlay_folder(machine, member).is_ok_and(|it| is_stored(&it));
@@ -179,6 +182,24 @@ impl Disk {
             private(unit)?.1.roll_back(None)?;
             unit.told.note(Untold::Altered);
             Ok(())
+        })
+    }
+
+    /// Brings the PC's changes into a private folder, and into its snapshots. The machine keeps what it
+    /// has written, and hears that the disk has changed.
+    pub fn refresh(&self, machine: &str) -> Result<(), DiskError> {
+        self.with_unit(machine, |unit| {
+            if private(unit)?.1.is_empty() {
+                return Ok(());
+            }
+            if !self.common.source.keeps_still() {
+                let why =
+                    "only a folder's changes can be taken in; export the drive, or roll it back";
+                return Err(DiskError::Refused(why.into()));
+            }
+            unit.check_fit()?;
+            unit.overlay()?.pack_own_files()?;
+            Ok(unit.check_fit()?)
         })
     }
 

@@ -170,6 +170,10 @@ impl Unit {
 
     /// False if the overlay was written over another base than the one that is there now.
     pub fn fits(&mut self) -> Result<bool, DeviceError> {
+        if self.overlay()?.layers.is_some_and(|layers| layers.has_parcel()) {
+            self.told.note(Untold::Altered);
+            self.overlay()?.unpack_own_files()?;
+        }
         let (machine, overlay) = (self.machine.clone(), self.overlay()?);
         let then = overlay.lineage().cloned();
         if then.is_some() && overlay.base.is_outdated() {
@@ -266,8 +270,8 @@ impl Unit {
 
     /// For every disk of the set.
     pub fn discard_all(&mut self) -> Result<(), DeviceError> {
-        // A commit that was cut short must not stay half done.
-        if self.overlay()?.layers.is_some_and(|layers| layers.is_committing()) {
+        // A commit or a refresh that was cut short must not stay half done.
+        if self.overlay()?.layers.is_some_and(|it| it.is_committing() || it.has_parcel()) {
             self.fits()?;
         }
         self.common.source.members().iter().try_for_each(|member| self.layers(member).map(drop))?;

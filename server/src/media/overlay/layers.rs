@@ -4,6 +4,7 @@
 //! the next write begins another. So every step is one change to the manifest, and a crash leaves
 //! at worst sectors that no stack can see, which are swept away later.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -190,6 +191,79 @@ impl Layers {
         self.change(|manifest| *manifest = Manifest::default())
     }
 
+    /// What the drive, or else its latest snapshot, stands on.
+    pub fn pinned_base(&self) -> Option<&Lineage> {
+        self.base().or_else(|| self.snapshots().last()?.base())
+    }
+
+    /// Those of the snapshots, and then the current one.
+    pub(super) fn stacks(&self) -> Vec<Stack> {
+        self.manifest.stacks().cloned().collect()
+    }
+
+    /// `None` if the sector is the base's.
+    pub(super) fn read_in(&mut self, stack: &Stack, sector: u32) -> Option<io::Result<Sector>> {
+        let key = self.find(stack, sector)?;
+        Some(self.store().and_then(|store| store.get(key)))
+    }
+
+    pub fn has_parcel(&self) -> bool {
+        self.manifest.parcel.is_some()
+    }
+
+    /// The old stacks stay until [`Self::replace_parcel`], but must not be used.
+    pub(super) fn keep_parcel(&mut self, mut bytes: Vec<u8>) -> io::Result<()> {
+        let (layer, length) = (self.manifest.last_layer + 1, bytes.len());
+        self.sweep()?;
+        bytes.resize(length.next_multiple_of(SECTOR_SIZE), 0);
+        self.fill_layer(layer, (0..).zip(bytes.as_chunks().0.iter().copied()))?;
+        self.change(|manifest| {
+            (manifest.last_layer, manifest.parcel) = (layer, Some((layer, length)))
+        })
+    }
+
+    pub(super) fn parcel(&mut self) -> io::Result<Option<Vec<u8>>> {
+        let Some((layer, length)) = self.manifest.parcel else { return Ok(None) };
+        let sectors =
+            (0..length.div_ceil(SECTOR_SIZE) as u32).map(|it| self.store()?.get(key(layer, it)));
+        Ok(Some(sectors.collect::<io::Result<Vec<_>>>()?.into_flattened()))
+    }
+
+    /// There is a patch for each of [`Self::stacks`].
+    pub(super) fn replace_parcel(
+        &mut self,
+        patches: impl Iterator<Item = io::Result<BTreeMap<u32, Sector>>>,
+        base: &Lineage,
+    ) -> io::Result<()> {
+        self.sweep()?;
+        let mut new = Manifest { parcel: None, ..self.manifest.clone() };
+        let stacks = new.snapshots.iter_mut().map(|it| &mut it.stack).chain([&mut new.current]);
+        for (stack, patch) in stacks.zip(patches) {
+            let patch = patch?;
+            new.last_layer += 1;
+            let layers = Vec::from_iter((!patch.is_empty()).then_some(new.last_layer));
+            self.fill_layer(new.last_layer, patch.into_iter())?;
+            *stack = Stack { base: Some(base.clone()), layers };
+        }
+        new.current.base.take_if(|_| new.current.layers.is_empty());
+        self.change(|manifest| *manifest = new)
+    }
+
+    fn fill_layer(
+        &mut self,
+        layer: u32,
+        sectors: impl Iterator<Item = (u32, Sector)>,
+    ) -> io::Result<()> {
+        const BATCH: usize = 4096;
+        for batch in Vec::from_iter(sectors).chunks(BATCH) {
+            for run in batch.chunk_by(|a, b| a.0 + 1 == b.0) {
+                let data: Vec<_> = run.iter().map(|it| it.1).collect();
+                self.store()?.put(None, key(layer, run[0].0), &data)?;
+            }
+        }
+        Ok(())
+    }
+
     fn change(&mut self, edit: impl FnOnce(&mut Manifest)) -> io::Result<()> {
         let mut manifest = self.manifest.clone();
         edit(&mut manifest);
@@ -215,13 +289,14 @@ impl Layers {
                 stack.layers.contains(&((key >> 32) as u32))
                     && self.find(stack, key as u32) == Some(key)
             };
-            if self.manifest.stacks().any(sees) { live += 1 } else { dead.insert(key) }
+            let is_parcel = self.manifest.parcel.is_some_and(|it| it.0 == (key >> 32) as u32);
+            if is_parcel || self.manifest.stacks().any(sees) { live += 1 } else { dead.insert(key) }
         }
         self.sectors = live;
         self.store()?.remove(&dead)
     }
 
-    fn find(&self, stack: &Stack, sector: u32) -> Option<Key> {
+    pub(super) fn find(&self, stack: &Stack, sector: u32) -> Option<Key> {
         let store = self.store.as_ref()?;
         stack.layers.iter().rev().map(|&layer| key(layer, sector)).find(|&key| store.contains(key))
     }

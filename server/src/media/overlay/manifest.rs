@@ -44,11 +44,14 @@ pub struct Manifest {
     pub is_committing: bool,
     /// The identity of an image with the current stack in it, which is about to replace the base.
     pub successor: Option<String>,
+    /// The layer that holds the machine's own files while the base is refreshed, and their length.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parcel: Option<(u32, usize)>,
 }
 
 impl Manifest {
     pub fn is_empty(&self) -> bool {
-        self.current.base.is_none() && self.snapshots.is_empty()
+        self.current.base.is_none() && self.snapshots.is_empty() && self.parcel.is_none()
     }
 
     pub fn stacks(&self) -> impl Iterator<Item = &Stack> {

@@ -8,6 +8,8 @@ mod device;
 mod lasting;
 mod layers;
 mod manifest;
+mod own_files;
+mod refresh;
 mod scratch;
 mod store;
 

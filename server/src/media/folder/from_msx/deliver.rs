@@ -13,10 +13,9 @@ use std::time::SystemTime;
 use super::swap;
 use crate::media::FolderEventKind::{Conflict, Deleted, Moved, Trouble, Written};
 use crate::media::activity::portable;
-use crate::media::folder::host::{
-    DELETED, INCOMPLETE, REPLACED, crash, exists, files, is_directory,
-};
+use crate::media::folder::host::{DELETED, INCOMPLETE, REPLACED, exists, files, is_directory};
 use crate::media::folder::model::{Id, Life, Node, Purpose, Staged, Todo, View};
+use crate::state::crash;
 use crate::state::{Digest, Stamp};
 
 const CONFLICT_LABEL: &str = "MSX";

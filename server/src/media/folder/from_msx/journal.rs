@@ -8,10 +8,10 @@ use std::io;
 
 use fardrive_fat::{Sector, ShortName};
 
-use crate::media::folder::host::crash;
 use crate::media::folder::model::{
     Area, FREE, Id, LAST, Layout, Life, Node, Purpose, ROOT, SLOTS_PER_SECTOR, Slot, View,
 };
+use crate::state::crash;
 
 impl View {
     /// Returns once the sectors are on the disk. True if any was not a file's data.

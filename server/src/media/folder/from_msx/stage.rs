@@ -6,8 +6,9 @@ use std::path::Path;
 
 use fardrive_fat::SECTOR_SIZE;
 
-use crate::media::folder::host::{crash, files};
+use crate::media::folder::host::files;
 use crate::media::folder::model::{BLANK, Layout, Purpose, Slot, Staged, View, is_lost};
+use crate::state::crash;
 use crate::state::{Digest, Stamp, make_folder};
 
 /// A crash may have left a file there, which the trash may share.

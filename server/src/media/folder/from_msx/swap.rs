@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::media::FolderEventKind::Conflict;
-use crate::media::folder::host::{REPLACED, crash, exists, files};
+use crate::media::folder::host::{REPLACED, exists, files};
 use crate::media::folder::model::View;
+use crate::state::crash;
 use crate::state::{Stamp, sealed};
 
 const NOTE: &str = "temporaries.json";

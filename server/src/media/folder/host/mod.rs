@@ -1,7 +1,6 @@
 //! The PC's side: the shared folder itself, its trash, and the directories of its views.
 
 pub mod claim;
-pub mod crash;
 mod digests;
 pub mod files;
 mod ignore;

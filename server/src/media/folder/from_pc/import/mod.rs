@@ -11,8 +11,9 @@ use tracing::{debug, info};
 
 use super::places::Places;
 use crate::media::FolderEventKind::{FromPc, LeftOut};
-use crate::media::folder::host::{Item, Listing, Sight, crash};
+use crate::media::folder::host::{Item, Listing, Sight};
 use crate::media::folder::model::{Id, Layout, OPEN_WAIT, Purpose, ROOT, Remembered, View};
+use crate::state::crash;
 
 /// Past this many at once, changes are not reported, and what is left out is only listed.
 const MOST_REPORTS: usize = 100;
