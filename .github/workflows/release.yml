@@ -29,6 +29,8 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable --no-self-update && cargo +stable build --release --locked
+      # Those that need an outside tool, such as mtools, show as ignored.
+      - run: cargo +stable test --workspace --locked --no-fail-fast
       - name: Check that the tag is the version
         if: github.ref_type == 'tag'
         run: test "$("$FARDRIVE" --version)" = "fardrive ${GITHUB_REF_NAME#v}"

@@ -57,10 +57,11 @@ to:     db 'B:COPY',0";
 
 /// An emulated MSX that the mock power command switches off and on.
 struct Bench {
+    /// It ends first, as Windows does not remove a folder that is in use.
+    _server: Serve,
     desk: Desk,
     is_over: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
-    _server: Serve,
 }
 
 impl Bench {

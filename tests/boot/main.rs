@@ -1,6 +1,7 @@
 //! The whole path through the `fardrive` binary: kernel, driver, link, server and media.
 
 mod boot_tests;
+mod cable;
 mod cartridges;
 mod clues;
 mod errors;

@@ -152,6 +152,8 @@ fn a_reset_during_copy_leaves_the_old_file_or_the_new(kernel: Kernel) {
     for tenths in (1..).step_by(9) {
         share.write("doc", &old);
         pause(&mut msx);
+        // Where a close is not reported, a file shows once it has rested.
+        share.options.folder.clock.advance(std::time::Duration::from_secs(1));
         msx.session.type_command("COPY NEW DOC").unwrap();
         if msx.wait(f64::from(tenths) / 10.0).0 == Stop::Prompt {
             return assert!(tenths > 100 && share.files()["doc"] == new);

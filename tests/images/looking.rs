@@ -28,7 +28,7 @@ fn a_replaced_image_is_shown_and_the_machine_goes_on_reading_the_old_one() {
         disk.snapshot("m", "s").ok();
         desk.replace(&path, &floppy(2));
         assert!(look(&desk, &disk, Some(&mut device)) == floppy(2));
-        assert_eq!(sector(&mut device, 21), marked(21, 1), "{access:?}");
+        crate::assert_reads_no_newer(&mut device, 21, marked(21, 1));
         assert_eq!((device.status(), device.is_same_volume()), (Status::Changed, false));
         assert_eq!(sector(&mut device, 21), marked(21, 2));
     }

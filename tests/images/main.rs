@@ -68,6 +68,15 @@ fn sector(device: &mut Device, number: u32) -> [u8; 512] {
     data
 }
 
+/// After another image has taken the name. Windows has not kept the old one open.
+#[track_caller]
+fn assert_reads_no_newer(device: &mut Device, number: u32, old: [u8; 512]) {
+    match cfg!(windows) {
+        true => assert_says(device.read(number, &mut [0; 512]), "changed on the PC"),
+        false => assert_eq!(sector(device, number), old),
+    }
+}
+
 fn whole(device: &mut Device) -> Vec<u8> {
     let mut data = vec![0xAA; device.info().sectors as usize * 512];
     device.read(0, &mut data).unwrap();

@@ -16,7 +16,7 @@ fn an_image_replaced_by_rename_takes_no_write_until_the_machine_knows() {
 
     desk.replace(&path, &floppy(2));
     assert_says(device.write(21, &[8; 512]), "changed on the PC");
-    assert_eq!(sector(&mut device, 30), marked(30, 1), "a file being read stays whole");
+    crate::assert_reads_no_newer(&mut device, 30, marked(30, 1));
     assert_eq!([device.status(), device.status()], [Status::Changed, Status::Unchanged]);
     assert!(whole(&mut device) == floppy(2));
     device.write(21, &[9; 512]).unwrap();

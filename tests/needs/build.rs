@@ -17,7 +17,14 @@ fn main() {
     }
     println!("cargo::rerun-if-env-changed=PUBLIC_PROGRAMS");
     found.extend(env::var_os("PUBLIC_PROGRAMS").map(|_| "PUBLIC_PROGRAMS"));
-    let path = env::var_os("PATH").unwrap_or_default();
+    // Under Wine, the tests can use none of the tools that the compiler's system has.
+    println!("cargo::rerun-if-env-changed=FARDRIVE_WINE");
+    let is_native = env::var_os("FARDRIVE_WINE").is_none();
+    println!("cargo::rerun-if-env-changed=NULL_MODEM");
+    found.extend(
+        (cfg!(unix) && is_native || env::var_os("NULL_MODEM").is_some()).then_some("null_modem"),
+    );
+    let path = env::var_os("PATH").filter(|_| is_native).unwrap_or_default();
     // Cargo puts its own output folders on PATH on Windows; watching those would rebuild forever.
     let folders: Vec<_> = env::split_paths(&path)
         .filter(|folder| {
@@ -49,9 +56,11 @@ fn main() {
     // The mount is private to that process, and goes with it.
     let mut mount = Command::new("unshare");
     mount.args(["-rm", "mount", "-t", "tmpfs", "none"]).arg(env::temp_dir());
-    found.extend(mount.output().is_ok_and(|it| it.status.success()).then_some("tmpfs"));
+    found.extend(
+        (is_native && mount.output().is_ok_and(|it| it.status.success())).then_some("tmpfs"),
+    );
     println!("cargo::rustc-env=PYTHON={}", python.unwrap_or("python3".into()).display());
-    let others = "NEXTOR_KIT DOS_KIT PUBLIC_PROGRAMS grpcio tmpfs";
+    let others = "NEXTOR_KIT DOS_KIT PUBLIC_PROGRAMS grpcio null_modem tmpfs";
     println!("cargo::rustc-env=KNOWN={others} {}", TOOLS.join(" "));
     println!("cargo::rustc-env=FOUND={}", found.join(" "));
 }

@@ -3,7 +3,11 @@
 /// `text` for a terminal. Control characters other than tabs and line feeds are spelled out, and
 /// so are direction overrides and other invisible format controls.
 pub fn printable(text: &str) -> String {
-    spell_out(text, |character| character.escape_default().to_string())
+    // Windows begins a canonical path so, and nobody types it. The first two are as `{:?}` has them.
+    let marks = [(r"\\\\?\\UNC\\", r"\\\\"), (r"\\\\?\\", ""), (r"\\?\UNC\", r"\\"), (r"\\?\", "")];
+    let marks = marks.iter().filter(|_| cfg!(windows));
+    let text = marks.fold(text.to_owned(), |text, (mark, plain)| text.replace(mark, plain));
+    spell_out(&text, |character| character.escape_default().to_string())
 }
 
 /// As [`printable`], with tabs and line feeds spelled out too.

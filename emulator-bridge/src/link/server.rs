@@ -20,13 +20,33 @@ const BACKLOG: usize = 1 << 18;
 
 enum Stream {
     Tcp(TcpStream),
-    Serial(Box<dyn serialport::SerialPort>),
+    Serial(Port),
+}
+
+struct Port(Box<dyn serialport::SerialPort>);
+
+impl Read for Port {
+    /// Not every driver returns as soon as it has less than was asked for.
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let count = (self.0.bytes_to_read()? as usize).max(1).min(bytes.len());
+        self.0.read(&mut bytes[..count])
+    }
+}
+
+impl Write for Port {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 impl Stream {
     fn open(address: &str, baud: u32) -> io::Result<Self> {
         if !Server::is_tcp(address) {
-            return Ok(Self::Serial(serialport::new(address, baud).open()?));
+            return Ok(Self::Serial(Port(serialport::new(address, baud).open()?)));
         }
         let stream = TcpStream::connect(address)?;
         stream.set_nodelay(true)?;
@@ -39,7 +59,7 @@ impl Stream {
                 stream.set_read_timeout(Some(timeout)).map(|()| stream as &mut dyn Duplex)
             }
             Self::Serial(port) => {
-                Ok(port.set_timeout(timeout).map(|()| port as &mut dyn Duplex)?)
+                Ok(port.0.set_timeout(timeout).map(|()| port as &mut dyn Duplex)?)
             }
         }
     }

@@ -72,8 +72,9 @@ fn work(
         }
         PortJob::Read(most) => {
             port.set_timeout(GLANCE)?;
-            let mut bytes = vec![0; most];
             loop {
+                // Not every driver returns as soon as it has less than was asked for.
+                let mut bytes = vec![0; (port.bytes_to_read()? as usize).clamp(1, most)];
                 match port.read(&mut bytes) {
                     Err(error)
                         if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted)

@@ -25,7 +25,9 @@ impl OpenError {
 
     pub(crate) fn io(path: &Path, error: &io::Error) -> Self {
         let problem = match error.kind() {
-            io::ErrorKind::NotFound => "no such file or folder; check the path".into(),
+            io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename => {
+                "no such file or folder; check the path".into()
+            }
             io::ErrorKind::PermissionDenied => "permission denied; check its access rights".into(),
             io::ErrorKind::InvalidData | io::ErrorKind::FileTooLarge => error.to_string(),
             _ => format!("{error}; check the path and the disk that holds it"),

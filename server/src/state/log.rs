@@ -92,10 +92,11 @@ impl Log {
         let is_being_swapped = old.exists() && new.exists();
         if from_sled::is_in(folder) || !folder.exists() && !is_being_swapped {
             make_folder(&new)?;
-            Self::write_anew(new.join(FILE), |put| match folder.exists() {
+            let fill = |put: &mut Put| match folder.exists() {
                 true => from_sled::read(folder, key_of, put),
                 false => Ok(()),
-            })?;
+            };
+            Self::draft(&new.join(FILE), fill)?.move_to(new.join(FILE))?;
             if folder.exists() {
                 fs::remove_dir_all(&old).ok();
                 fs::rename(folder, &old)?;
@@ -227,8 +228,14 @@ impl Log {
     pub fn replace(&mut self, batch: &Batch) -> io::Result<()> {
         self.begin_change()?;
         let all = |put: &mut Put| batch.values.iter().try_for_each(|(&key, value)| put(key, value));
-        *self = Self::write_anew(self.path.clone(), all)?;
-        Ok(())
+        let draft = Self::draft(&self.path, all)?;
+        self.turn_to(draft)
+    }
+
+    /// The old file is closed first: on most of its file systems, Windows replaces no open file.
+    fn turn_to(&mut self, draft: Self) -> io::Result<()> {
+        let path = std::mem::replace(self, Self { has_failed: true, ..draft }).path;
+        self.move_to(path).map(|()| self.has_failed = false)
     }
 
     fn compact(&mut self) {
@@ -236,20 +243,10 @@ impl Log {
             self.keys(0..u64::MAX).try_for_each(|key| put(key, &self.get(key)?.unwrap_or_default()))
         };
         match Self::draft(&self.path, all) {
-            Ok(draft) => {
-                let path = self.path.clone();
-                self.has_failed = draft.move_to(path).map(|log| *self = log).is_err();
-            }
+            Ok(draft) => drop(self.turn_to(draft)),
             // There may be no room now. It is tried again after as many records.
             Err(_) => self.index.records = self.index.places.len(),
         }
-    }
-
-    fn write_anew(
-        path: PathBuf,
-        fill: impl FnOnce(&mut Put) -> io::Result<()>,
-    ) -> io::Result<Self> {
-        Self::draft(&path, fill)?.move_to(path)
     }
 
     /// A whole log beside `path`.
@@ -276,10 +273,10 @@ impl Log {
         write().inspect_err(|_| drop(fs::remove_file(&path)))
     }
 
-    fn move_to(self, path: PathBuf) -> io::Result<Self> {
+    fn move_to(&mut self, path: PathBuf) -> io::Result<()> {
         fs::rename(&self.path, &path)?;
-        sync_folder(path.parent().unwrap_or(&path))?;
-        Ok(Self { path, ..self })
+        self.path = path;
+        sync_folder(self.path.parent().unwrap_or(&self.path))
     }
 }
 

@@ -1,7 +1,5 @@
 //! What the state folder keeps follows the job.
 
-use std::fs;
-
 use crate::guest::patch;
 use crate::share::Share;
 
@@ -46,11 +44,11 @@ fn a_delete_that_fails_again_and_again_makes_one_copy() {
     let mut guest = share.boot();
     // The file is moved there on its way out.
     let view = share.state("views").read_dir().unwrap().next().unwrap().unwrap().path();
-    fs::create_dir_all(view.join("removed-1/in the way")).unwrap();
+    std::fs::create_dir_all(view.join("removed-1/in the way")).unwrap();
     guest.act(|root| root.remove("X").unwrap());
     (0..20).for_each(|_| guest.wait(1.0));
     assert!(share.path("x").exists() && share.trash().len() <= 1);
-    fs::remove_dir_all(view.join("removed-1")).unwrap();
+    std::fs::remove_dir_all(view.join("removed-1")).unwrap();
     guest.wait(1.0);
     assert_eq!((share.files().len(), share.trash()), (0, vec!["precious".into()]));
 }

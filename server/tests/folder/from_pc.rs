@@ -195,6 +195,7 @@ fn a_deleted_entry_stays_deleted_when_its_clusters_are_used_again() {
         let mut guest = share.boot();
         guest.files();
         share.write("x", "2");
+        guest.let_news_come();
         guest.save("X", "3");
         guest.act(|root| root.remove("X").unwrap());
         let mut guest = guest.reattach();

@@ -96,12 +96,19 @@ impl Guest {
         self.act(list)
     }
 
-    /// Asks for the status, and must be told of a change. Only Linux knows of one at once.
-    pub fn expect_change(&mut self) {
+    /// Only Linux knows of a change at once. Wine does not watch a directory that was renamed, so
+    /// there the sweep has to find it.
+    pub fn let_news_come(&mut self) {
         if !cfg!(target_os = "linux") {
-            std::thread::sleep(Duration::from_secs(1));
-            self.clock.advance(Duration::from_secs(1));
+            std::thread::sleep(Duration::from_millis(if cfg!(windows) { 200 } else { 1000 }));
+            self.clock.advance(Duration::from_millis(1100));
+            self.device.tick();
         }
+    }
+
+    /// Asks for the status, and must be told of a change.
+    pub fn expect_change(&mut self) {
+        self.let_news_come();
         assert_eq!(self.device.status(), Status::Changed);
     }
 

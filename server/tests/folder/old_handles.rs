@@ -150,6 +150,7 @@ fn a_part_of_a_lost_version_goes_to_the_trash_and_leaves_the_name_to_the_pc() {
     guest.device.write(old[1000], &[b'!'; 512]).unwrap();
     share.bring_back();
     share.write("disk", "the third");
+    guest.let_news_come();
     guest.rest();
     guest.device.status();
     assert_eq!(share.trashed(), ["disk: incomplete"]);

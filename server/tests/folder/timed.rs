@@ -1,7 +1,6 @@
 //! Each rule that waits, just before and just after its time. `backlog` and `costs` have the others.
 
 use std::fs;
-use std::io::Write;
 
 use fardrive_server::media::{Remark, Status};
 
@@ -193,7 +192,7 @@ fn a_file_that_the_pc_is_writing_waits_for_a_pause_its_close_or_ten_seconds() {
     let share = Share::timed(&[]);
     let mut guest = share.boot();
     let write = |file: &mut fs::File, guest: &mut Guest| {
-        file.write_all(b"x").unwrap();
+        std::io::Write::write_all(file, b"x").unwrap();
         guest.device.status() == Status::Changed
     };
     let mut file = fs::File::create(share.path("log")).unwrap();

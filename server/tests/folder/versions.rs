@@ -27,7 +27,11 @@ fn rename_and_back(share: &Share) {
 
 fn save_the_same(share: &Share) {
     fs::copy(share.path("db"), share.path(".new")).unwrap();
-    fs::rename(share.path(".new"), share.path("db")).unwrap();
+    // Windows may refuse while the MSX is using a large file, as for any file that is in use.
+    if let Err(error) = fs::rename(share.path(".new"), share.path("db")) {
+        assert!(cfg!(windows) && error.kind() == std::io::ErrorKind::PermissionDenied, "{error}");
+        fs::remove_file(share.path(".new")).unwrap();
+    }
 }
 
 fn change_mode(share: &Share) {
@@ -130,5 +134,6 @@ fn a_part_of_a_version_that_is_lost_never_enters_the_folder() {
     let is_reported = !errors.is_empty() || guest.device.settle().is_err();
     assert!(is_reported && share.files() == map(&[("db", &new)]));
     assert_eq!(share.trashed(), ["db: incomplete"]);
+    guest.let_news_come();
     assert!(guest.act(|root| load(root, "DB")).unwrap() == new);
 }

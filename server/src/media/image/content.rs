@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use fardrive_fat::{SECTOR_SIZE, Sector};
 
+use super::access::InUse;
 use crate::state::Stamp;
 
 /// Reading more than this at a first write would keep the MSX waiting.
@@ -15,7 +16,7 @@ const LARGEST_CHECKSUMMED: u64 = 64 << 20;
 
 pub enum Bytes {
     /// With its length when it was opened.
-    File(Mutex<File>, u64),
+    File(Mutex<InUse>, u64),
     Unpacked(Vec<u8>),
 }
 
@@ -31,11 +32,10 @@ impl Bytes {
     pub fn read_at(&self, offset: u64, mut data: &mut [u8]) -> io::Result<()> {
         data.fill(0);
         match self {
-            Self::File(file, _) => {
-                let mut file = file.lock();
+            Self::File(file, _) => file.lock().with(|file| {
                 file.seek(SeekFrom::Start(offset))?;
-                io::copy(&mut Read::take(&mut *file, data.len() as u64), &mut data).map(drop)
-            }
+                io::copy(&mut Read::take(file, data.len() as u64), &mut data).map(drop)
+            }),
             Self::Unpacked(bytes) => {
                 (&bytes[offset.min(self.len()) as usize..]).read(data).map(drop)
             }
@@ -107,7 +107,7 @@ impl Content {
     pub fn identity_of_copy(&self, copy: &File) -> io::Result<String> {
         copy.sync_all()?;
         let stamp = Stamp::of_any(&copy.metadata()?);
-        Self::new(Bytes::File(Mutex::new(copy.try_clone()?), stamp.size), self.shape)
+        Self::new(Bytes::File(InUse::Open(copy.try_clone()?).into(), stamp.size), self.shape)
             .identity(stamp)
     }
 

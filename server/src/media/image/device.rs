@@ -180,7 +180,8 @@ impl ImageDevice {
             return true;
         }
         if !now.is_some_and(|now| now.is_same_version(seen)) {
-            let open = file.lock().metadata().map(|metadata| Stamp::of_any(&metadata));
+            let open =
+                file.lock().with(|file| file.metadata()).map(|metadata| Stamp::of_any(&metadata));
             if open.is_ok_and(|open| open.is_same_version(seen)) {
                 return true;
             }
@@ -213,8 +214,8 @@ impl BlockDevice for ImageDevice {
     fn read(&mut self, first: u32, data: &mut [u8]) -> Result<(), DeviceError> {
         let content = self.content()?;
         check_range(first, data, content.shape.sectors)?;
-        content.read(first, data)?;
-        if self.was_sound() { Ok(()) } else { Err(self.replaced()) }
+        let read = content.read(first, data);
+        if self.was_sound() { Ok(read?) } else { Err(self.replaced()) }
     }
 
     fn write(&mut self, first: u32, data: &[u8]) -> Result<(), DeviceError> {
@@ -225,13 +226,21 @@ impl BlockDevice for ImageDevice {
         let file =
             self.claim.as_mut().and_then(WriteRight::file).ok_or(DeviceError::WriteProtected)?;
         current?;
-        let written = file
-            .seek(SeekFrom::Start(shape.position(first)))
-            .and_then(|_| file.write_all(data))
-            .map(|()| ticks::leave_this_tick(file))
-            .and_then(|()| file.sync_data());
+        let done = file.with(|file| {
+            let stamp = |file: &File| file.metadata().map(|it| Stamp::of_any(&it));
+            if !self.seen.zip(stamp(file).ok()).is_some_and(|(seen, now)| seen.is_same_version(now))
+            {
+                return Ok(None);
+            }
+            let written = file
+                .seek(SeekFrom::Start(shape.position(first)))
+                .and_then(|_| file.write_all(data))
+                .map(|()| ticks::leave_this_tick(file))
+                .and_then(|()| file.sync_data());
+            Ok(Some((written, stamp(file)?)))
+        });
+        let (written, ours) = done?.ok_or_else(|| self.replaced())?;
         // Had the file been replaced just now, the write would be in one that nobody can open.
-        let ours = Stamp::of_any(&file.metadata()?);
         let now = Stamp::behind(self.path()).ok().filter(|now| now.is_same_origin(ours));
         self.seen = Some(now.ok_or_else(|| self.replaced())?);
         Ok(written?)
@@ -293,9 +302,8 @@ impl Base for ImageDevice {
             .map_err(|error| refused(&format!("{error}; check its access rights")))?
             .map_err(held)?;
         write_whole(&path.canonicalize()?, Existing::Replace, |copy| {
-            let mut original = File::open(path)?;
-            io::copy(&mut original, copy)?;
-            copy.set_permissions(original.metadata()?.permissions())?;
+            io::copy(&mut File::open(path)?, copy)?;
+            copy.set_permissions(path.metadata()?.permissions())?;
             for sector in layers.written().numbers().map(|sector| sector as u32) {
                 copy.seek(SeekFrom::Start(content.shape.position(sector)))?;
                 copy.write_all(&layers.read(sector)?)?;

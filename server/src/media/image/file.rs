@@ -6,6 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::access::InUse;
 use super::content::{Bytes, Content, Shape, invalid};
 use super::{raw, ticks, unpack};
 use crate::state::Stamp;
@@ -53,9 +54,11 @@ impl Version {
             return Err(invalid("not a file; give a folder, or a floppy or hard disk image"));
         }
         ticks::wait_for_next_tick(&metadata);
-        let file = File::open(path)?;
+        let options = File::options().read(true).clone();
+        let file = options.open(path)?;
         let stamp = Stamp::of_any(&file.metadata()?);
-        let bytes = Bytes::File(Mutex::new(file), stamp.size);
+        let bytes =
+            Bytes::File(InUse::new(file, &std::path::absolute(path)?, options).into(), stamp.size);
         if let Some(disks) = unpack::disks(&bytes)? {
             return Ok(Self { stamp, disks });
         }

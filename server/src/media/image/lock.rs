@@ -4,11 +4,12 @@
 //! itself would be lost when a build replaces it, and on Windows would shut out readers too. Unix
 //! locks the image as well, which covers hard links and other users.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, OpenOptions, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
+use super::access::InUse;
 use crate::state::{Lock, make_folder, name_for, shut_out_others};
 
 const STRANGER: &str = "another program";
@@ -17,7 +18,7 @@ const STRANGER: &str = "another program";
 pub struct WriteRight {
     /// `None` for a user who has no cache folder.
     lock: Option<(Lock, PathBuf)>,
-    file: Option<File>,
+    file: Option<InUse>,
 }
 
 impl WriteRight {
@@ -43,11 +44,12 @@ impl WriteRight {
         if image.metadata()?.permissions().readonly() {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        let file = OpenOptions::new().read(true).write(true).open(image)?;
+        let options = OpenOptions::new().read(true).write(true).clone();
+        let file = options.open(image)?;
         if cfg!(unix) && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
             return Ok(Err(STRANGER.into()));
         }
-        self.file = Some(file);
+        self.file = Some(InUse::new(file, image, options));
         Ok(Ok(()))
     }
 
@@ -55,13 +57,13 @@ impl WriteRight {
         self.file.is_some()
     }
 
-    pub fn file(&mut self) -> Option<&mut File> {
+    pub fn file(&mut self) -> Option<&mut InUse> {
         self.file.as_mut()
     }
 
     /// Unlocks by hand: a child process that is just being started shares the handle.
     pub fn close(&mut self) {
-        if let Some(file) = self.file.take() {
+        if let Some(InUse::Open(file)) = self.file.take() {
             file.unlock().ok();
         }
     }

@@ -1,5 +1,6 @@
 //! Disk images, told apart by their contents. One form a file; `docs/images.md` lists them.
 
+mod access;
 mod content;
 mod describe;
 mod device;

@@ -137,6 +137,10 @@ fn remove_if_settled(state: &Path, directory: PathBuf) {
     fs::remove_dir_all(&spent).ok();
     fs::rename(store_place(&claim.directory), spent).ok();
     fs::remove_dir_all(&claim.directory).ok();
+    // Windows may remove the lock files only as they are closed.
+    let directory = claim.directory.clone();
+    drop(claim);
+    fs::remove_dir(directory).ok();
     if let Ok(root) = serde_json::from_slice::<OsString>(&root) {
         forget_if_gone(state, Path::new(&root));
     }

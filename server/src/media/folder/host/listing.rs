@@ -2,7 +2,7 @@
 
 use parking_lot::Mutex;
 use std::collections::VecDeque;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -218,7 +218,7 @@ impl Host {
         match std::os::unix::fs::MetadataExt::mode(found) & 0o444 {
             0o444 => true,
             0 => false,
-            _ => File::open(self.root.join(path)).is_ok(),
+            _ => fs::File::open(self.root.join(path)).is_ok(),
         }
     }
 
