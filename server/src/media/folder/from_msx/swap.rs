@@ -146,6 +146,7 @@ fn by_way_of_the_folder(
             crash::point("file swapped");
         } else {
             fs::rename(&target, &aside)?;
+            crash::point("file swapped");
             files::rename_to_new(&new, &target)
                 .inspect_err(|_| drop(files::rename_to_new(&aside, &target)))?;
         }
