@@ -47,7 +47,8 @@ fn real_greeting() -> Hello {
 
 /// Z80 code and text in turn, in slices from seeded places, so that no two reads are alike.
 fn contents() -> Vec<u8> {
-    let text = [include_str!("../LICENSE-APACHE"), include_str!("../docs/protocol.md")].concat();
+    let text =
+        [include_str!("../LICENSE-APACHE"), include_str!("../docs/dev/protocol.md")].concat();
     let sources = [&fardrive_kernel::fardos::BASE[..0x8000], text.as_bytes()];
     let (mut random, mut bytes) = (fastrand::Rng::with_seed(1), Vec::new());
     for source in sources.iter().cycle().take(FILE_SECTORS as usize / 8) {

@@ -52,7 +52,7 @@ PAYLOAD_ROOM    equ $-r_payload
                 assert PAYLOAD_ROOM >= CHALLENGE_SIZE
 WORK_SIZE:
                 ; Nextor 2.1.1 and 2.1.2 lose their way in the FAT with some layouts of page 3.
-                ; This size gives one of them; docs/conformance.md lists their faults.
+                ; This size gives one of them; docs/dev/conformance.md lists their faults.
                 assert WORK_SIZE != 60
 
 ; Only a guest has these. It has this bit of w_needs set.

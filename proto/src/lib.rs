@@ -1,4 +1,4 @@
-//! The FarDrive wire protocol, without I/O. `docs/protocol.md` specifies it.
+//! The FarDrive wire protocol, without I/O. `docs/dev/protocol.md` specifies it.
 
 mod hello;
 mod key;

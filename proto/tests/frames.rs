@@ -22,7 +22,7 @@ const UART: Timing = Timing {
 };
 const DEAF: Timing = Timing { slack: 0, idle: 0, take: 60, lead_in: 900, ..UART };
 
-/// The example in docs/protocol.md. The checksums are from Python's binascii.crc_hqx.
+/// The example in docs/dev/protocol.md. The checksums are from Python's binascii.crc_hqx.
 #[test]
 fn version_1_frames_stay_as_they_are() {
     assert_eq!(STATUS.encode(), [0xA5, 0x05, 0x34, 0x12, 0x07, 0x09, 0x01, 0x00, 0x01, 0xBD, 0xC3]);
@@ -32,7 +32,7 @@ fn version_1_frames_stay_as_they_are() {
     );
 }
 
-/// The first two are in docs/protocol.md.
+/// The first two are in docs/dev/protocol.md.
 #[test]
 fn closed_frames_stay_as_they_are() {
     let reply = |payload: &[u8]| {

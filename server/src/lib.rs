@@ -4,7 +4,7 @@
 //! `Service` adds the config file, the control API and the web page.
 //!
 //! The modules are layers, and each uses only those after it: `service`, `control`, `config`, `link`,
-//! `agent`, `lab`, `media`, `state`. `docs/architecture.md` says what each is for.
+//! `agent`, `lab`, `media`, `state`. `docs/dev/architecture.md` says what each is for.
 
 // Much of the lab is reached only through the control API.
 #![cfg_attr(not(feature = "service"), allow(dead_code, unused_imports))]

@@ -7,6 +7,8 @@ mod clues;
 mod errors;
 mod game;
 mod hands;
+#[cfg(unix)]
+mod manual;
 mod media;
 mod names;
 mod official;

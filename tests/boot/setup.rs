@@ -55,7 +55,7 @@ fn serve(desk: &Desk, ports: &str) -> Serve {
 }
 
 /// `machine` has the hardware, and gets the ROM that setup made.
-fn switch_on(desk: &Desk, mut machine: Setup, mapper: RomMapper, address: &str) -> Msx {
+pub fn switch_on(desk: &Desk, mut machine: Setup, mapper: RomMapper, address: &str) -> Msx {
     machine.ready_rom = Some(Cartridge { rom: fs::read(desk.path("far.rom")).unwrap(), mapper });
     let mut server = link::Server::new(address, machine.settings.baud());
     server.patience = Duration::from_secs(30);

@@ -1,4 +1,4 @@
-//! FarDOS against answers recorded from Nextor 2.1.2. docs/conformance.md explains the suite.
+//! FarDOS against answers recorded from Nextor 2.1.2. docs/dev/conformance.md explains the suite.
 
 mod topic;
 

@@ -1,4 +1,4 @@
-//! Whole programs, drivers and disks on FarDOS and on Nextor 2.1.2. docs/conformance.md lists them.
+//! Whole programs, drivers and disks on FarDOS and on Nextor 2.1.2. docs/dev/conformance.md lists them.
 
 mod cartridges;
 mod kernel;

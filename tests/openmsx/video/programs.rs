@@ -1,4 +1,4 @@
-//! Public programs that draw, here and in openMSX. docs/emulator.md says how to look at them.
+//! Public programs that draw, here and in openMSX. docs/dev/testing.md says how to look at them.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};

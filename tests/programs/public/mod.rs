@@ -1,4 +1,4 @@
-//! Public programs and disks on both kernels, each with its own shell. docs/conformance.md says
+//! Public programs and disks on both kernels, each with its own shell. docs/dev/conformance.md says
 //! how to run them.
 
 mod list;

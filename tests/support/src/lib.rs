@@ -33,7 +33,7 @@ pub fn kit(name: &str) -> PathBuf {
     let file = Path::new(&std::env::var_os("NEXTOR_KIT").expect("NEXTOR_KIT is set")).join(name);
     assert!(
         file.exists(),
-        "{} is missing; docs/testing.md lists what the kit holds",
+        "{} is missing; docs/dev/testing.md lists what the kit holds",
         file.display()
     );
     file

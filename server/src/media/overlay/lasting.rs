@@ -1,4 +1,4 @@
-//! An overlay in the state folder. `docs/images.md` describes the stored format.
+//! An overlay in the state folder. `docs/dev/state.md` describes the stored format.
 //!
 //! The log is made before the label, and is emptied before the label goes. So a crash can leave
 //! an empty log without a label; any other missing part is damage.

@@ -1,4 +1,4 @@
-//! One view's durable state, as records in a log. `docs/state.md` describes the format.
+//! One view's durable state, as records in a log. `docs/dev/state.md` describes the format.
 
 use parking_lot::Mutex;
 use std::io;

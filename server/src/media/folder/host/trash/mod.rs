@@ -1,4 +1,4 @@
-//! What machines deleted or replaced. `docs/state.md` describes the format.
+//! What machines deleted or replaced. `docs/dev/state.md` describes the format.
 //!
 //! Any number of processes may use it at once, so an item may vanish at any moment.
 
