@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use fardrive_proto::links::{LINKS, LinkRow};
+use fardrive_proto::tables::{LONGEST_COPY, SECONDS, SHAPES, letters};
+use fardrive_proto::wire::{ALPHABET_CAPITALS, ALPHABET_NONE, PACKED_ESCAPE, PACKED_PAIR};
 use z80_asm::Assembler;
 
 const ORIGIN: i64 = 0x4000;
@@ -30,11 +32,38 @@ fn assembler() -> Result<Assembler, Box<dyn Error>> {
     Ok(assembler)
 }
 
+/// The protocol's codes, as macros for receive_tabled.asm and send_packed.asm.
+fn packing_tables() -> Result<String, Box<dyn Error>> {
+    let mut text = format!("LONGEST_COPY equ {LONGEST_COPY}\nEACH_SHAPE macro what\n");
+    for shape in SHAPES.iter() {
+        let [page, length, literals] = [shape.page, shape.length, shape.literals]
+            .map(|it| it.map_or("COUNTED".into(), |it| it.to_string()));
+        writeln!(text, " what {page},{length},{literals},row_{literals}")?;
+    }
+    text += " endm\nALPHABET_PAGES macro\n";
+    for alphabet in ALPHABET_NONE..=ALPHABET_CAPITALS {
+        let letters = letters(alphabet);
+        let index = |byte: u8| letters.iter().position(|&letter| letter == byte);
+        let first_escaped = if letters.is_empty() { PACKED_ESCAPE } else { PACKED_PAIR };
+        for byte in 0..=u8::MAX {
+            let other = if byte >= first_escaped { "ESCAPED" } else { "0" };
+            let code = index(byte).map(|index| format!("PACKED_PAIR+{}", index * SECONDS));
+            writeln!(text, " db {}", code.unwrap_or(other.into()))?;
+        }
+        for byte in 0..=u8::MAX {
+            let second = index(byte).filter(|&index| index < SECONDS);
+            writeln!(text, " db {}", second.map_or("UNPAIRED".into(), |it| it.to_string()))?;
+        }
+    }
+    Ok(text + " endm\n")
+}
+
 fn build() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=z80");
     println!("cargo::rerun-if-changed=tool");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("far.com"), assembler()?.assemble_file("tool/far.asm")?.bytes())?;
+    fs::write(out.join("packing.inc"), packing_tables()?)?;
     let mut builds = String::from("const BUILDS: &[Build] = &[");
     for LinkRow { name, .. } in LINKS {
         fs::write(out.join("chosen_link.asm"), format!(" include \"link_{name}.asm\"\n"))?;

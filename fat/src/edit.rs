@@ -14,6 +14,47 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
         Ok(Entry::list(&self.directory(directory, &mut HashSet::new())?).collect())
     }
 
+    /// The directory and the entry at the end of a path from `directory`. The names are as
+    /// [`ShortName::typed`] gives them.
+    pub fn locate(
+        &mut self,
+        directory: Option<u16>,
+        names: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> io::Result<Option<(Option<u16>, Entry)>> {
+        let mut found: Option<(Option<u16>, Entry)> = None;
+        for name in names {
+            if found.is_some_and(|above| !above.1.is_directory()) {
+                return Ok(None);
+            }
+            let directory = found.map_or(directory, |above| Some(above.1.cluster));
+            let is_it = |entry: &Entry| entry.name.typed() == name.as_ref();
+            let Some(entry) = self.entries(directory)?.into_iter().find(is_it) else {
+                return Ok(None);
+            };
+            found = Some((directory, entry));
+        }
+        Ok(found)
+    }
+
+    /// Gives the empty file of `entry`'s name that size and time, and clusters that the caller fills.
+    pub fn enlarge(&mut self, directory: Option<u16>, mut entry: Entry) -> io::Result<Entry> {
+        const FROM_THE_TIME: usize = 22;
+        let is_it = |slot: &[u8]| Entry::list(slot).any(|it| it.name == entry.name);
+        let (sector, at) = self.find_slot(directory, is_it)?.ok_or(io::ErrorKind::NotFound)?;
+        entry.cluster = self.link(entry.size as usize)?.first().copied().unwrap_or(0);
+        self.overwrite(sector, at + FROM_THE_TIME, &entry.encode()[FROM_THE_TIME..])?;
+        Ok(entry)
+    }
+
+    /// Frees the chain that begins at `cluster`, unless an entry or another chain leads to it.
+    pub fn free_if_lost(&mut self, cluster: u16) -> io::Result<()> {
+        let is_linked = self.fat.iter().skip(2).any(|&next| next == cluster);
+        if !is_linked && self.list()?.iter().all(|it| it.entry.cluster != cluster) {
+            self.free(cluster);
+        }
+        Ok(())
+    }
+
     /// Adds a file with these bytes, or an empty directory. The name must be free.
     ///
     /// The error is `StorageFull` without clusters, and `QuotaExceeded` if the root has no slot.
@@ -51,12 +92,15 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
             if entry.is_directory() && is_used {
                 doomed.extend(self.entries(Some(entry.cluster))?);
             }
-            let mut cluster = usize::from(entry.cluster);
-            while (2..self.fat.len()).contains(&cluster) {
-                cluster = std::mem::take(&mut self.fat[cluster]).into();
-            }
+            self.free(entry.cluster);
         }
         Ok(())
+    }
+
+    fn free(&mut self, mut cluster: u16) {
+        while (2..self.fat.len()).contains(&cluster.into()) {
+            cluster = std::mem::take(&mut self.fat[usize::from(cluster)]);
+        }
     }
 
     /// By sector number.
@@ -97,16 +141,25 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
         self.allocate(&vec![0; usize::from(self.geometry.sectors_per_cluster) * SECTOR_SIZE])
     }
 
+    /// Makes a chain of the lowest free clusters.
+    fn link(&mut self, bytes: usize) -> io::Result<Vec<u16>> {
+        let size = usize::from(self.geometry.sectors_per_cluster) * SECTOR_SIZE;
+        let free = (2..self.fat.len() as u16).filter(|&it| self.fat[usize::from(it)] == 0);
+        let chain: Vec<u16> = free.take(bytes.div_ceil(size)).collect();
+        if chain.len() * size < bytes {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
+        for (at, &cluster) in chain.iter().enumerate() {
+            self.fat[usize::from(cluster)] = chain.get(at + 1).copied().unwrap_or(END_OF_CHAIN);
+        }
+        Ok(chain)
+    }
+
     /// Returns the first cluster, or 0 for no data.
     fn allocate(&mut self, data: &[u8]) -> io::Result<u16> {
         let size = usize::from(self.geometry.sectors_per_cluster) * SECTOR_SIZE;
-        let free = (2..self.fat.len() as u16).filter(|&it| self.fat[usize::from(it)] == 0);
-        let chain: Vec<u16> = free.take(data.len().div_ceil(size)).collect();
-        if chain.len() * size < data.len() {
-            return Err(io::ErrorKind::StorageFull.into());
-        }
-        for (at, (&cluster, part)) in chain.iter().zip(data.chunks(size)).enumerate() {
-            self.fat[usize::from(cluster)] = chain.get(at + 1).copied().unwrap_or(END_OF_CHAIN);
+        let chain = self.link(data.len())?;
+        for (&cluster, part) in chain.iter().zip(data.chunks(size)) {
             let whole =
                 [part, &vec![0; part.len().next_multiple_of(SECTOR_SIZE) - part.len()]].concat();
             let sectors = (self.first_sector(cluster)..).zip(whole.as_chunks().0.iter().copied());

@@ -66,6 +66,7 @@ resident_end:
         include "core/directories/find.asm"
         include "core/directories/entries.asm"
         include "core/files/file_io.asm"
+        include "core/files/read_ahead.asm"
         include "core/files/files.asm"
         include "core/files/handles.asm"
         include "core/files/fcb.asm"

@@ -2,6 +2,7 @@
 
 OPTION_VERIFY   equ 5
 OPTION_NOW      equ 6
+LEAST_FOR_SERVER equ 1000h
 
 cmd_copy:
         ld hl,.letters
@@ -90,6 +91,10 @@ copy_file:
 .created:
         test several
         call nz,announce
+        call suits_server
+        ld hl,copy_on_server
+        call z,call_routine
+        jr z,.copied
         ld de,target_file
         ld a,OPEN_NO_READ
         must _OPEN
@@ -109,8 +114,27 @@ copy_file:
         ld a,1
         must _HFTIME
 .close: call close_target
+.copied:
         call count_file
         jp close_source
+
+; Out: Z if `found` is copied byte for byte, and is large enough to be worth asking the server.
+suits_server:
+        test copies_here
+        ret nz
+        ld a,(source_options)
+        ld hl,target_options
+        or (hl)
+        and 1<<OPTION_ASCII
+        ret nz
+        ld a,(found+FIB_SIZE+1)
+        and high -LEAST_FOR_SERVER
+        ld hl,(found+FIB_SIZE+2)
+        or h
+        or l
+        sub 1
+        sbc a,a
+        ret
 
 announce:
         ld hl,found+FIB_NAME

@@ -101,6 +101,7 @@ item_error:     ds 1            ; of a file that the command went on after
 redirected:     ds 1
 verify_was_off: ds 1
 several:        ds 1            ; the sources may be more than one file
+copies_here:    ds 1            ; the server cannot copy between these drives
 want_directories: ds 1
 file_count:     ds 2
 byte_count:     ds 4

@@ -52,12 +52,15 @@ everyday_end:
         include "rare/drives.asm"
         include "rare/format.asm"
         include "rare/mapdrv.asm"
-        include "rare/long_names.asm"
         include "rare/clock.asm"
         include "rare/machine.asm"
         include "rare/memory_command.asm"
         include "rare/saved_environment.asm"
         include "rare/help.asm"
+loaded_aliases:                         ; ALIAS /L reads its file over what follows
+        include "rare/server.asm"
+        include "rare/long_names.asm"
+        include "rare/server_copy.asm"
 rare_end:
         dephase
 

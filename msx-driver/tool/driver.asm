@@ -19,6 +19,7 @@ DRIVER_NAME     equ 8
 DRIVE_STATUS    equ 0
 DRIVE_SLOT      equ 1
 DRIVE_DEVICE    equ 4
+DRIVE_START     equ 6
 ON_A_DEVICE     equ 1
 
 ; Sets driver_slot and driver_role, and leaves the link's description in `reply`. Changes all.

@@ -76,6 +76,7 @@ commands:
         COMMAND "FIND",find_files
         COMMAND "START",start_file
         COMMAND "MENU",show_menu
+        COMMAND "COPY",copy_files
         COMMAND "DISKS",list_disks
         COMMAND "INSERT",insert_disk
         COMMAND "CLOCK",set_clock
@@ -121,6 +122,7 @@ no_arguments:
         include "commands.asm"
         include "test.asm"
         include "browse.asm"
+        include "copy.asm"
         include "agent.asm"
 
 usage_text:
@@ -128,11 +130,11 @@ usage_text:
         db "FAR MENU           browse and start\r\n"
         db "FAR FIND words     search long names\r\n"
         db "FAR START words    start the match\r\n"
+        db "FAR COPY from to   copy on the PC\r\n"
         db "FAR TEST           try the link\r\n"
         db "FAR DISKS          disks to choose from\r\n"
         db "FAR INSERT d: disk by name or number\r\n"
         db "FAR CLOCK          set it from the PC\r\n"
         db "FAR AGENT          obey the PC until ESC",0
-
-
-        assert $ <= variables
+program_end:
+        assert piece+BLOCK_SIZE <= variables

@@ -88,17 +88,11 @@ LISTENER macro port,laps
         rrca
         ret nc
         endr
-        if laps == 1
-        dec (iy+w_patience+1)
-        jp nz,.poll
-        jp give_up
-        else
         ld a,e
         sub BYTES_PER_UNIT/laps+1
         ld e,a
         jp nc,.poll
         jp .spend
-        endif
 
 .return_to_mark:
         dw .read_mark
@@ -123,7 +117,7 @@ link_listen_closed:
         jp z,listen_on_jio_3
         ld a,PSG_INPUTS
         out (PSG_SELECT),a
-        LISTENER PSG_READ,1
+        LISTENER PSG_READ,2
 
 JIO_LAPS        equ 8                   ; there is no room for longer ones
 listen_on_jio_1:

@@ -1,11 +1,12 @@
 ; The FarDrive driver for Nextor: one core, and the link that chosen_link.asm includes.
-; The build writes that file, and defines the VERSION_ numbers and the constants of the wire protocol.
+; The build writes that file and packing.inc, and defines the VERSION_ numbers and the constants of the wire protocol.
 ;
 ; Each link provides:
 ;   link_claim, link_release   around one exchange, with interrupts off
 ;   link_open, link_close      reach the server, and let go of it
 ;   link_start, link_put, link_finish   send BC bytes, one at a time
 ;   send_bytes                 link_put for a run of bytes, which also go into the CRC
+;   send_block                 send_frame for a block, which it may pack
 ;   link_detect, link_name     whether its hardware is there, and HL = what that is called
 ;   SEARCHES                   whether link_open tries another place each time
 ;   COST_ and ABILITIES        what the server is told about it
@@ -17,6 +18,7 @@
         include <dos.inc>
         include "work.inc"
         include "macros.inc"
+        include "packing.inc"
 
         org 4000h
         include "plain_header.asm"

@@ -1,21 +1,62 @@
 ; The server's bytes, which an ESP hands over a chunk at a time when it is asked.
 
-; Waits for a mark, and takes the bytes that follow it.
-; In: A = mark, HL = where the bytes go, BC = how many, from 1 to BLOCK_SIZE. Changes all but IY.
-link_listen:
-        push bc
-        ld d,a
+; Out: NZ if a header's worth can be read without a look at the FIFO, with B = the low byte of e_left.
+; That is so away from a chunk's end, where a lost byte is missed. Changes A.
+IS_DIRECT macro
+        ld b,(iy+e_left)
+        ld a,b
+        cp REPLY_HEADER_SIZE+1
+        sbc a,a
+        cpl
+        and (iy+e_state)
+        and 1<<E_DIRECT
+        endm
+
+; In: D = mark. Changes AF, BC.
+find_mark:
+        IS_DIRECT
+        jr z,.hunt
+        in a,(ESP_DATA)
+        dec b
+        cp d
+        jr z,.taken
+        in a,(ESP_DATA)
+        dec b
+        cp d
+.taken: ld (iy+e_left),b
+        ret z
 .hunt:  ld b,1
         call reserve
         call await_chunk
         jr nc,.hunt
         call read_data
         cp d
-        jr z,.found
+        ret z
         ld a,8
         call spend_polls
         jr .hunt
-.found: pop de                          ; DE = bytes to go
+
+; Waits for a mark, and takes the bytes that follow it.
+; In: A = mark, HL = where the bytes go, BC = how many, from 1 to BLOCK_SIZE. Changes all but IY.
+link_listen:
+        push bc
+        ld d,a
+        call find_mark
+        pop de                          ; DE = bytes to go
+        ld a,e
+        sub REPLY_HEADER_SIZE-1
+        or d
+        jr nz,.run
+        IS_DIRECT
+        jr z,.run
+        ld a,b
+        sub e
+        ld (iy+e_left),a
+        ld c,ESP_DATA
+        rept REPLY_HEADER_SIZE-1
+        ini
+        endr
+        ret
 .run:   ld b,RUN
         ld a,d
         or a
@@ -75,6 +116,15 @@ link_listen:
 ; As link_listen, and takes one more byte. Out: A = that byte, or 0 if it was lost
 link_listen_closed:
         call link_listen
+; Changes AF, BC.
+take_closing:
+        IS_DIRECT
+        jr z,.polled
+        dec b
+        ld (iy+e_left),b
+        in a,(ESP_DATA)
+        ret
+.polled:
         ld b,1
         call reserve
         call await_chunk
@@ -114,7 +164,12 @@ reserve:
         ret nc
         dec (iy+e_left+1)
         ret
-.fetch: push hl
+.fetch: call fetch_chunk
+        jr reserve
+
+; Asks for the next chunk, which may be empty. Changes AF.
+fetch_chunk:
+        push hl
         push bc
         ld a,TCP_RECEIVE
         ld bc,3
@@ -145,7 +200,7 @@ reserve:
         call spend_polls
         pop bc
         pop hl
-        jr reserve
+        ret
 
 ; In: A = polls' worth of patience
 spend_polls:

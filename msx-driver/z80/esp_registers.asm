@@ -37,6 +37,9 @@ find_interface:
         and 1<<QUICK_BIT
         jr nz,.done
         set E_QUICK,(iy+e_state)
+        bit E_MEMORY,(iy+e_state)
+        jr nz,.done
+        set E_DIRECT,(iy+e_state)
 .done:  xor a
         ret
 

@@ -38,6 +38,10 @@ greet:
         ld a,1+WELCOME_KEPT
         cp (iy+r_length)
         sbc a,a
+        ld b,a
+        ld a,(iy+r_payload+1+WELCOME_KEPT)
+        or ~CAN_TIGHTEN&0FFh
+        and b
         ld (iy+w_extended),a
         set F_SESSION,(iy+w_flags)
         xor a

@@ -9,6 +9,8 @@ UART_STATUS     equ 85h
 UART_LINES      equ 86h
 CTS             equ 10h
 UART_SCRATCH    equ 87h
+SEND_STATUS     equ UART_STATUS
+SEND_READY      equ 20h                 ; the last byte has moved on to the shift register
 
 SEARCHES        equ 0
 
@@ -71,7 +73,7 @@ link_put:
 uart_put:
         push af
 .poll:  in a,(UART_STATUS)
-        and 20h                         ; the last byte has moved on to the shift register
+        and SEND_READY
         jr nz,.ready
         SPEND .poll
 .ready: pop af

@@ -6,6 +6,8 @@ UART_MASK       equ 82h
 TIMER_RECEIVE   equ 84h
 TIMER_SEND      equ 85h
 TIMER_MODE      equ 87h
+SEND_STATUS     equ UART_CONTROL
+SEND_READY      equ 01h
 
 ; Sony's HBI-232 and HB-G900 keep those ports off until this bit is set in the interface's slot.
 SONY_CONTROL    equ 0BFFAh

@@ -32,10 +32,12 @@ E_MEMORY        equ 0
 E_BESIDE_US     equ 1                   ; it is in this ROM's primary slot
 E_QUICK         equ 2                   ; reading an empty FIFO waits, for up to 25 ms
 E_UNSURE        equ 3                   ; the firmware may be in the middle of a command
+E_DIRECT        equ 4                   ; E_QUICK, and on ports
 
 SEARCHES        equ 0
+ABILITIES       equ CAN_FILL|CAN_STAGE
 
-COST_LISTEN     equ 27
+COST_LISTEN     equ 15
 COST_LEAD_IN    equ 0
 COST_HEAD       equ 1200
 COST_TAIL       equ 1700
@@ -226,4 +228,5 @@ send_bytes:
         include "esp_registers.asm"
         include "esp_commands.asm"
         include "esp_chunks.asm"
+        include "esp_direct.asm"
         include "receive_burst.asm"

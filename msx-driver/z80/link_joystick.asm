@@ -32,12 +32,13 @@ PANASONIC       equ 8
 PANASONIC_SPEED equ 41h                 ; bit 0: 1 is the normal speed
 
 SEARCHES        equ 1
+ABILITIES       equ CAN_FILL|CAN_STAGE|CAN_TIGHTEN
 
 ; Upper bounds in cycles. Each has room for one more idle byte, on which we find the bit timing.
 COST_LISTEN     equ 0
 COST_LEAD_IN    equ 1130
 COST_HEAD       equ 1380
-COST_TAIL       equ 2470
+COST_TAIL       equ 1600
 
 link_name:
         ld hl,.jio
@@ -202,3 +203,5 @@ link_finish:
         include "bits_out.asm"
         include "bits_in.asm"
         include "receive_burst.asm"
+
+        include "receive_tabled.asm"

@@ -1,8 +1,8 @@
 ; Receiving over a link that takes all of the Z80's time: a body is stored first, and then checked
 ; and unpacked where it lies. The link provides link_listen and link_listen_closed.
 
-ABILITIES       equ CAN_FILL|CAN_STAGE
 KIND_PACKED     equ KIND_STAGED
+send_block      equ send_frame          ; packing would take longer than it saves
 
 ; Upper bounds in cycles, from which the server works out how long to pause.
 COST_TAKE       equ 43+COST_LISTEN
@@ -22,6 +22,14 @@ receive_header:
 ; In:  HL = where the body goes, BC = its length
 ; Out: Z if the frame is intact. Changes all but IY.
 receive_plain:
+        ifdef E_DIRECT
+        ld a,b
+        or c
+        jr z,.stored
+        bit E_DIRECT,(iy+e_state)
+        jp nz,receive_directly
+.stored:
+        endif
         push bc
         push hl
         ld a,b
@@ -43,37 +51,8 @@ receive_plain:
         call add_to_crc
         jp check_crc
 
-; In:  IX = bytes, BC = how many, up to BLOCK_SIZE; DE = CRC, H = high crc_table
-; Out: DE = CRC. Changes AF, BC, L, IX, HL'.
-add_to_crc:
-        ld a,c
-        and 15
-        jr z,.whole
-        push bc
-        ld b,a
-.odd:   ld a,(ix+0)
-        inc ix
-        CRC_STEP
-        djnz .odd
-        pop bc
-.whole: ld a,c
-        rept 2
-        srl b
-        rra
-        endr
-        srl a
-        srl a
-        ret z
-
-        exx
-        ld hl,0
-        add hl,sp
-        exx
-        ld sp,ix                        ; POP is the quickest way to read
-        ld b,a
-        ld a,d                          ; A, E = CRC
-        ld d,b                          ; D = runs of 16 bytes
-.run:   rept 8                          ; 42.5 cycles a byte
+; Adds the two bytes at SP to the CRC in A and E, in 83 cycles.
+CRC_PAIR macro
         pop bc
         xor c
         ld l,a
@@ -87,8 +66,45 @@ add_to_crc:
         ld e,(hl)
         dec h
         xor (hl)
-        endr
+        endm
+
+; In:  IX = bytes, BC = how many, up to BLOCK_SIZE; DE = CRC, H = high crc_table
+; Out: DE = CRC. Changes AF, BC, L, IX, HL'.
+add_to_crc:
+        srl b
+        rr c
+        jr nc,.even
+        ld a,(ix+0)
+        inc ix
+        CRC_STEP
+.even:  exx
+        ld hl,0
+        add hl,sp
+        exx
+        ld sp,ix                        ; POP is the quickest way to read
+        ld a,c
+        rr b
+        rra
+        rra
+        rra
+        and 3Fh
+        ld ixl,a                        ; IXL = runs of 16 bytes
+        ld a,c
+        and 7
+        ld b,a
+        ld a,d
+        ld d,b                          ; D = further pairs
+        jr z,.runs
+.pair:  CRC_PAIR
         dec d
+        jp nz,.pair
+.runs:  ld d,ixl
+        inc d
+        jp .count
+.run:   rept 8                          ; 42.5 cycles a byte
+        CRC_PAIR
+        endr
+.count: dec d
         jp nz,.run
         ld d,a
         exx

@@ -3,8 +3,9 @@
 ;
 ; The link provides GET, which waits for a byte, puts it in A and changes only F, in 40 cycles.
 
-ABILITIES       equ CAN_FILL|CAN_STREAM
+ABILITIES       equ CAN_FILL|CAN_STREAM|CAN_TIGHTEN
 KIND_PACKED     equ KIND_STREAMED
+KIND_TIGHT      equ KIND_DENSE
 
 ; Upper bounds in cycles, from which the server works out when we need a pause.
 COST_LEAD_IN    equ 0
@@ -145,3 +146,6 @@ receive_packed:
 take_byte:
         TAKE
         ret
+
+
+        include "receive_dense.asm"

@@ -134,6 +134,10 @@ receive_body:
         ld b,(iy+r_length+1)
         ld a,(iy+r_kind)
         and KIND_MASK
+        if ABILITIES&CAN_TIGHTEN
+        cp KIND_TIGHT
+        jp z,receive_tight
+        endif
         cp KIND_PACKED
         jp z,receive_packed
         cp KIND_FILL

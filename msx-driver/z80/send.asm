@@ -96,10 +96,12 @@ send_blocks:
         jr nz,.mixed
         jp pe,.same
         inc bc
-        jr .send
-.mixed: ld bc,BLOCK_SIZE
-.send:  pop hl
+        pop hl
         call send_frame
+        jr .next
+.mixed: ld bc,BLOCK_SIZE
+        pop hl
+        call send_block
 .next:  pop af
         inc a
         cp (iy+w_count)

@@ -7,3 +7,6 @@ send_bytes:
         cpi
         jp pe,send_bytes
         ret
+
+
+        include "send_packed.asm"

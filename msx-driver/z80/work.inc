@@ -9,7 +9,7 @@ w_link:         ds 5            ; the link's own
 w_link_spare:                   ; also its own, but only during an exchange
 w_hold_until:   ds 2            ; JIFFY
 w_needs:        ds 1            ; DEVICE_ bits
-w_extended:     ds 1            ; 0FFh if the server takes those, and escaped requests
+w_extended:     ds 1            ; 7Fh if the server takes those, and escaped requests; with CAN_TIGHTEN, packed ones
 
 ; As the server's welcome has them.
 w_devices:      ds 1

@@ -16,7 +16,7 @@ pub struct Hello {
 }
 
 /// What receiving costs the MSX, in its clock cycles.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Timing {
     /// One byte on the wire.
     pub byte_time: u16,

@@ -4,23 +4,28 @@ mod hello;
 mod key;
 #[doc(hidden)]
 pub mod links;
-mod pace;
 mod pack;
 mod reply;
 mod reply_writer;
 mod request;
 mod request_parser;
 mod sectors;
-mod tokens;
 pub mod wire;
 
 pub use hello::{Hello, Timing, Welcome};
 pub use key::{Key, KeyError};
 pub use reply::{ReplyFrame, ReplyParser};
-pub use reply_writer::ReplyWriter;
+pub use reply_writer::{PackedBlocks, ReplyWriter};
 pub use request::{Command, Request};
 pub use request_parser::RequestParser;
 pub use sectors::{SectorSet, Transfer};
+
+/// For the driver's build, which makes the Z80's tables from them.
+#[doc(hidden)]
+pub mod tables {
+    pub use crate::pack::pairs::{SECONDS, letters};
+    pub use crate::pack::tabled::{LONGEST_COPY, SHAPES};
+}
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 

@@ -1,7 +1,8 @@
 //! Frames from the server, as a client reads them.
 
+use crate::checksum;
+use crate::pack::{dense, tabled, tokens};
 use crate::wire::*;
-use crate::{checksum, tokens};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ReplyFrame {
@@ -56,6 +57,8 @@ impl ReplyFrame {
             (KIND_FILL, &[value]) => buffer[start..].fill(value),
             (KIND_STREAMED, packed) => tokens::unpack(packed, &mut buffer[window..], false)?,
             (KIND_STAGED, packed) => tokens::unpack(packed, &mut buffer[window..], true)?,
+            (KIND_DENSE, packed) => dense::unpack(packed, &mut buffer[window..])?,
+            (KIND_TABLED, packed) => tabled::unpack(packed, &mut buffer[window..])?,
             _ => return None,
         }
         Some(())

@@ -85,6 +85,10 @@ pub enum Command {
     Joined {
         drive: u8,
     },
+    /// One step of a copy between two of the machine's drives.
+    Copy {
+        details: Vec<u8>,
+    },
     /// An intact frame that this version does not understand.
     Unsupported {
         op: u8,
@@ -127,6 +131,7 @@ impl Command {
             Self::Browse { step, details } => (OP_BROWSE, [&[*step], &details[..]].concat()),
             Self::Choose { number } => (OP_CHOOSE, vec![*number]),
             Self::Joined { drive } => (OP_JOINED, vec![*drive]),
+            Self::Copy { details } => (OP_COPY, details.clone()),
             Self::Unsupported { op } => (*op, Vec::new()),
         }
     }
@@ -164,6 +169,7 @@ impl Command {
             (OP_BROWSE, &[step, ref details @ ..]) => {
                 Self::Browse { step, details: details.to_vec() }
             }
+            (OP_COPY, _) => Self::Copy { details: payload.to_vec() },
             (OP_JOINED, &[drive, ..]) => Self::Joined { drive },
             (OP_CHOOSE, &[number, ..]) => Self::Choose { number },
             _ => return None,

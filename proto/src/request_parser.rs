@@ -1,9 +1,10 @@
 //! Finds requests in a stream of bytes.
 
+use crate::pack::pairs;
 use crate::wire::*;
 use crate::{Command, Request, checksum};
 
-const LONGEST_FRAME: usize = REQUEST_HEADER_SIZE + BLOCK_SIZE + 4;
+const LONGEST_FRAME: usize = REQUEST_HEADER_SIZE + pairs::LONGEST + 4;
 
 enum Fault {
     Incomplete,
@@ -48,21 +49,31 @@ fn parse_plain(bytes: &[u8]) -> Result<(Request, usize), Fault> {
     let length = usize::from(u16::from_le_bytes([length_low, length_high]));
     let closing = if op & OP_CLOSED == 0 { &[][..] } else { &REQUEST_END.to_le_bytes() };
     let op = op & !OP_CLOSED;
-    let plausible = match op {
-        OP_BLOCK => length == 1 || length == BLOCK_SIZE,
-        1..=LAST_OP => length <= MAX_PAYLOAD,
-        _ => false,
+    let length = match op {
+        OP_BLOCK if length == 1 || length == BLOCK_SIZE => length,
+        OP_PACKED if length <= ALPHABET_CAPITALS.into() => {
+            match rest.iter().take(pairs::LONGEST).position(|&byte| byte == IDLE) {
+                Some(end) => end + 1,
+                None if rest.len() < pairs::LONGEST => return Err(Fault::Incomplete),
+                None => return Err(Fault::NoFrame),
+            }
+        }
+        OP_BLOCK | OP_PACKED => return Err(Fault::NoFrame),
+        1..=LAST_OP if length <= MAX_PAYLOAD => length,
+        _ => return Err(Fault::NoFrame),
     };
-    if !plausible {
-        return Err(Fault::NoFrame);
-    }
     let rest = rest.get(..length + 2 + closing.len()).ok_or(Fault::Incomplete)?;
     let (payload, trailer) = rest.split_at(length);
     let end = REQUEST_HEADER_SIZE + length;
     if checksum(0, &[&bytes[1..end]]).to_le_bytes() != trailer[..2] || trailer[2..] != *closing {
         return Err(Fault::NoFrame);
     }
-    let command = Command::decode(op, payload).unwrap_or(Command::Unsupported { op });
+    let command = if op == OP_PACKED {
+        let block = pairs::unpack(length_low, &payload[..length - 1]);
+        block.and_then(|block| Command::decode(OP_BLOCK, &block)).ok_or(Fault::NoFrame)?
+    } else {
+        Command::decode(op, payload).unwrap_or(Command::Unsupported { op })
+    };
     let tag = u16::from_le_bytes([tag_low, tag_high]);
     Ok((Request { tag, call, turn, command }, end + trailer.len()))
 }

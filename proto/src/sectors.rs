@@ -26,7 +26,7 @@ impl Transfer {
 }
 
 /// Some of a transfer's blocks, by their index in it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct SectorSet(u64);
 
 impl SectorSet {

@@ -52,11 +52,24 @@ constants! {
     OP_BROWSE: u8 = 16;
     OP_CHOOSE: u8 = 17;
     OP_JOINED: u8 = 18;
+    /// As `OP_BLOCK`. An `ALPHABET_` value stands in place of the length, and `IDLE` ends the payload.
+    OP_PACKED: u8 = 19;
+    OP_COPY: u8 = 20;
     LAST_OP: u8 = 0x3F;
     /// Added to the operation of a request that has `REQUEST_END` after its CRC.
     OP_CLOSED: u8 = 0x40;
     /// Its two bytes differ, so they cannot be found one place early or late.
     REQUEST_END: u16 = 0xC33C;
+
+    /// The letters that a packed request has pairs of.
+    ALPHABET_NONE: u8 = 0;
+    ALPHABET_SMALL: u8 = 1;
+    ALPHABET_CAPITALS: u8 = 2;
+    /// The code of the first pair.
+    PACKED_PAIR: u8 = 0x80;
+    /// Next is a byte without its top bit; or from 80h on, `PACKED_RUN_BIAS` more than a count of repeats.
+    PACKED_ESCAPE: u8 = 0xFE;
+    PACKED_RUN_BIAS: u8 = 0x7E;
 
     REPLY_MARK: u8 = 0x5A;
     BODY_MARK: u8 = 0x55;
@@ -66,6 +79,10 @@ constants! {
     KIND_FILL: u8 = 2;
     KIND_STREAMED: u8 = 3;
     KIND_STAGED: u8 = 4;
+    KIND_DENSE: u8 = 5;
+    KIND_TABLED: u8 = 6;
+    /// In place of an offset's low byte in a dense block: a pause, or the end.
+    DENSE_PAUSE: u8 = 5;
     /// Added to the kind of a packed block that copies from earlier blocks.
     KIND_LINKED: u8 = 0x80;
     /// Added to the kind of a frame that repeats its kind, as sent, after its payload.
@@ -89,6 +106,9 @@ constants! {
     /// The client takes a welcome with a seventh byte. With it come escaped requests, the `DEVICE_`
     /// bits, `OP_MOUNT` and `OP_TEST`.
     CAN_EXTEND: u8 = 0x40;
+    /// With `CAN_STREAM` the client takes dense blocks, and with `CAN_STAGE` tabled ones. In the
+    /// welcome's seventh byte, the server takes `OP_PACKED`.
+    CAN_TIGHTEN: u8 = 0x80;
     /// A slack of this value: the link keeps every byte until the MSX asks for it.
     SLACK_UNLIMITED: u16 = 0xFFFF;
 

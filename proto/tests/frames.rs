@@ -49,11 +49,35 @@ fn closed_frames_stay_as_they_are() {
     assert_eq!(reply(&[]), [0x5A, 0x09, 0x40, 0x00, 0x00, 0x40, 0xE9, 0x39]);
 }
 
+/// The examples in docs/dev/protocol.md, which were worked out from its text.
+#[test]
+fn the_tighter_forms_stay_as_they_are() {
+    let unpacked = |kind, payload: &[u8]| {
+        let mut block = vec![0; BLOCK_SIZE];
+        ReplyFrame { turn: 0, kind, argument: 0, payload: payload.into() }
+            .unpack(&mut block)
+            .map(|()| block)
+    };
+    let block = b"ab".repeat(256);
+    let dense = [0xCF, 0x61, 0x62, 0xFE, 0xFF, 0x87, 0xFE, 0xFF, 0xC0, 0x05];
+    assert_eq!(unpacked(KIND_DENSE, &dense).as_ref(), Some(&block));
+    let tabled = [0x02, 0x61, 0x62, 0x37, 0xFE, 0xF8, 0x37, 0xFE, 0xF8, 0x37, 0xFE, 0x0E, 0xFF];
+    assert_eq!(unpacked(KIND_TABLED, &tabled), Some(block));
+
+    let fields = [OP_PACKED, 0, 0, 0, 0, ALPHABET_SMALL, 0];
+    let payload = [0x93, 0xFE, 0x01, 0x21, 0xFE, 0xFE, 0xFE, 0xFE, 0xFE, 0xFE, 0xFE, 0xFA, IDLE];
+    let body = [&fields[..], &payload].concat();
+    let check = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740).checksum(&body).to_le_bytes();
+    let requests = RequestParser::default().push(&[&[REQUEST_MARK][..], &body, &check].concat());
+    let block = [&b"te\x81"[..], &[b'!'; 509]].concat().try_into().unwrap();
+    assert_eq!(requests[0].command, Command::Block(Box::new(block)));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1983), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn a_flush_makes_the_next_request_heard(noise in vec(prop_oneof![any::<u8>(), Just(REQUEST_MARK), 0..5_u8], 0..2000)) {
+    fn a_flush_makes_the_next_request_heard(noise in vec(prop_oneof![any::<u8>(), Just(REQUEST_MARK), Just(OP_PACKED), 0..5_u8], 0..2000)) {
         let mut parser = RequestParser::default();
         parser.push(&noise);
         parser.push(&[IDLE; FLUSH_LENGTH]);
@@ -64,13 +88,14 @@ proptest! {
     fn every_form_of_block_unpacks_to_what_was_packed(
         runs in vec((vec(0..4_u8, 1..9), 1..70_usize), 1..60),
         (timing, abilities) in prop_oneof![Just((UART, CAN_FILL | CAN_STREAM)), Just((DEAF, CAN_FILL | CAN_STAGE)), Just((UART, 0))],
+        tightening in prop_oneof![Just(0), Just(CAN_TIGHTEN)],
         linked: bool,
         closing in prop_oneof![Just(0), Just(CAN_CLOSE)],
     ) {
         let mut data: Vec<u8> = runs.iter().flat_map(|(run, times)| run.repeat(*times)).collect();
         data.resize(data.len().next_multiple_of(BLOCK_SIZE), 0);
         let mut reply = ReplyWriter::new(&STATUS, Some(timing)).closed_for(closing);
-        reply.blocks(&data, SectorSet::first(MAX_BLOCKS), abilities, linked);
+        reply.blocks(&data, SectorSet::first(MAX_BLOCKS), abilities | tightening, linked);
         let frames = ReplyParser::new(STATUS.tag).push(&reply.finish(RESULT_OK, &[]));
         let mut buffer = vec![0xEE; data.len()];
         for frame in frames.iter().filter(|frame| frame.kind != KIND_RESULT) {
@@ -80,7 +105,7 @@ proptest! {
     }
 
     #[test]
-    fn a_hostile_block_touches_only_its_own_place(kind in 1..5_u8, payload in vec(any::<u8>(), 0..512)) {
+    fn a_hostile_block_touches_only_its_own_place(kind in 1..=KIND_TABLED, payload in vec(any::<u8>(), 0..512)) {
         let mut buffer = [0xEE; 3 * BLOCK_SIZE];
         ReplyFrame { turn: 0, kind: kind | KIND_LINKED, argument: 1, payload }.unpack(&mut buffer);
         prop_assert!(buffer[..BLOCK_SIZE].iter().chain(&buffer[2 * BLOCK_SIZE..]).all(|&byte| byte == 0xEE));

@@ -3,15 +3,19 @@
 //! Every cut costs seconds of MSX time, so the transfer is of blocks that travel in a few bytes.
 //! With FARDRIVE_SWEEP set, it has a block of random bytes as well.
 
+use fardrive_driver::Link;
 use fardrive_test_support::Setup;
 
 use crate::{Bench, for_each_link};
 
 const FIRST: u32 = 50;
 
-/// Another version of the sectors has the same length on the wire.
-fn sectors(version: usize) -> Vec<u8> {
-    let mut data = [[version as u8; 512], [!version as u8; 512]].concat();
+/// Another version of the sectors has about the same length on the wire.
+fn sectors(version: usize, has_text: bool) -> Vec<u8> {
+    let mut data = [[version as u8 & 0x7F; 512], [!version as u8; 512]].concat();
+    if has_text {
+        data[..12].copy_from_slice(b"this is this");
+    }
     if std::env::var_os("FARDRIVE_SWEEP").is_some() {
         fastrand::Rng::with_seed(version as u64).fill(&mut data[512..]);
     }
@@ -41,12 +45,14 @@ fn cut_everywhere(bench: &mut Bench, exchange: impl Fn(&mut Bench, usize) -> u8)
 for_each_link!(a_cut_gives_not_ready_and_then_heals);
 fn a_cut_gives_not_ready_and_then_heals(setup: fn() -> Setup) {
     let bench = &mut Bench::with(setup(), 1, |_| {});
+    let packs_writes = [Link::Uart16550, Link::Uart8251].contains(&setup().settings.link);
     cut_everywhere(bench, |bench, version| {
-        let data = sectors(version);
+        let data = sectors(version, packs_writes);
         let outcome = bench.rig.write(1, FIRST, &data);
         assert!(outcome.is_err() || bench.stored(1, FIRST, 2) == data);
         outcome.err().map_or(0, |outcome| outcome.error)
     });
+    assert_eq!(bench.rig.write(1, FIRST, &sectors(1, true)), Ok(()));
     cut_everywhere(bench, |bench, _| match bench.rig.read(1, FIRST, 2) {
         Ok(data) => {
             assert!(data == bench.stored(1, FIRST, 2));

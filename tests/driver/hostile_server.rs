@@ -52,7 +52,8 @@ impl<P: Peer> Peer for Liar<P> {
             }
             reply.clear();
             for _ in 0..3 {
-                let kind = self.random.u8(..6) | self.random.u8(..) & (KIND_LINKED | KIND_CLOSED);
+                let kind = self.random.u8(..=KIND_TABLED + 1)
+                    | self.random.u8(..) & (KIND_LINKED | KIND_CLOSED);
                 self.lie(&request, kind, reply);
             }
             [0, KIND_CLOSED]

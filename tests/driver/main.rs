@@ -11,6 +11,7 @@ mod interfaces;
 mod joystick;
 mod keys;
 mod noise;
+mod packing;
 mod parting;
 mod released;
 #[cfg(unix)]

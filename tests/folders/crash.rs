@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Child, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -9,14 +10,16 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant, SystemTime};
 
 use fardrive_emulator::link::{self, Peer};
-use fardrive_test_support::fardrive;
+use fardrive_test_needs::needs;
+use fardrive_test_support::{Msx, fardrive, tools};
 
-use crate::{Kernel, Share, pause};
+use crate::{Kernel, Share, over_the_link, pause};
 
 crate::under_every_kernel!(
     two_hundred_kills_lose_no_write_and_leave_no_half_file,
     a_kill_at_each_write_of_a_long_copy_shows_no_half_file,
     nor_does_it_when_the_source_is_on_another_drive,
+    nor_when_the_server_copies,
 );
 
 const KILLS: usize = 200;
@@ -36,6 +39,8 @@ const POINTS: [&str; 12] = [
     "import not recorded",
 ];
 
+type Drives<'a> = (&'a Share, Option<&'a Path>);
+
 /// Killed when it is dropped.
 struct Server {
     child: Child,
@@ -45,12 +50,12 @@ struct Server {
 
 impl Server {
     fn start(share: &Share, address: &str, halt_at: &str) -> Self {
-        Self::with(&[share], address, halt_at)
+        Self::with((share, None), address, halt_at)
     }
 
-    fn with(shares: &[&Share], address: &str, halt_at: &str) -> Self {
-        let mut command = fardrive(&shares[0].state());
-        command.args(["serve", "--listen", address]).args(shares.iter().map(|it| it.path("")));
+    fn with((share, second): Drives, address: &str, halt_at: &str) -> Self {
+        let mut command = fardrive(&share.state());
+        command.args(["serve", "--listen", address]).arg(share.path("")).args(second);
         let mut child =
             command.env("FARDRIVE_HALT_AT", halt_at).stderr(Stdio::piped()).spawn().unwrap();
         let (sender, log) = channel();
@@ -65,6 +70,39 @@ impl Server {
             address = line.rsplit(' ').next().unwrap().into();
         }
         Self { child, log, address }
+    }
+
+    fn boot(&self, share: &Share) -> Msx {
+        let mut link = link::Server::new(&self.address, 0);
+        link.patience = Duration::from_secs(30);
+        let mut msx = share.setup().power_on(link);
+        msx.prompt();
+        msx
+    }
+
+    /// Runs `command` with a server that is killed at `halt_at`. Returns what `look` saw then.
+    fn kill_during<T>(
+        &mut self,
+        (drives, halt_at): (Drives, &str),
+        (msx, command): (&mut Msx, &str),
+        look: impl Fn() -> T,
+    ) -> Option<T> {
+        self.kill();
+        *self = Self::with(drives, &self.address, halt_at);
+        pause(msx);
+        std::thread::scope(|scope| {
+            let (work, mut seen) = (scope.spawn(|| msx.run(command).code), None);
+            while !work.is_finished() {
+                let line = self.log.recv_timeout(Duration::from_millis(20));
+                if line.is_ok_and(|line| line.starts_with("halted at ")) {
+                    self.kill();
+                    seen = Some(look());
+                    *self = Self::with(drives, &self.address, "");
+                }
+            }
+            assert_eq!(work.join().unwrap(), 0);
+            seen
+        })
     }
 
     fn kill(&mut self) {
@@ -170,12 +208,12 @@ fn work(share: &Share, address: &str, progress: &Arc<Progress>) -> usize {
         pause(&mut msx);
         for command in [
             "COPY SOURCE OUT\\LONGTA~1.TXT",
-            "COPY SOURCE OUT\\NEW",
+            &over_the_link(share.kernel, "SOURCE", "OUT\\NEW"),
             "ECHO more>>OUT\\NEW",
             "MD OUT\\D",
             "MOVE OUT\\NEW OUT\\D",
             &format!("RNDIR OUT\\D R{rounds}"),
-            "COPY SOURCE OUT\\JUNK",
+            "FAR COPY SOURCE OUT\\JUNK",
             "DEL OUT\\JUNK",
         ] {
             let ran = msx.run(command);
@@ -187,6 +225,7 @@ fn work(share: &Share, address: &str, progress: &Arc<Progress>) -> usize {
 
 fn two_hundred_kills_lose_no_write_and_leave_no_half_file(kernel: Kernel) {
     let share = Share::new(kernel, &[("out/Long target.txt", &version(0))]);
+    share.write("FAR.COM", fardrive_driver::FAR_COM);
     let server = Server::start(&share, "127.0.0.1:0", "30:");
     let (address, progress) = (server.address.clone(), Arc::default());
     let (rounds, (places, faults)) = std::thread::scope(|scope| {
@@ -214,11 +253,46 @@ fn two_hundred_kills_lose_no_write_and_leave_no_half_file(kernel: Kernel) {
 }
 
 fn a_kill_at_each_write_of_a_long_copy_shows_no_half_file(kernel: Kernel) {
-    kill_at_each_write(kernel, "COPY SOURCE OUT\\OLD");
+    kill_at_each_write(kernel, &over_the_link(kernel, "SOURCE", "OUT\\OLD"));
 }
 
 fn nor_does_it_when_the_source_is_on_another_drive(kernel: Kernel) {
-    kill_at_each_write(kernel, "COPY B:SOURCE OUT\\OLD");
+    kill_at_each_write(kernel, &over_the_link(kernel, "B:SOURCE", "OUT\\OLD"));
+}
+
+fn nor_when_the_server_copies(kernel: Kernel) {
+    kill_at_each_write(
+        kernel,
+        if kernel == Kernel::FarDos {
+            "COPY B:SOURCE OUT\\OLD"
+        } else {
+            "FAR COPY B:SOURCE OUT\\OLD"
+        },
+    );
+}
+
+/// The file's chain takes several sectors of each FAT, and its data several steps.
+#[needs(mtools, fsck.fat)]
+#[test]
+fn a_kill_at_each_write_of_the_servers_copy_leaves_an_image_clean() {
+    let text = "0123456789abcde\n".repeat(75_000);
+    let share = Share::new(Kernel::FarDos, &[("source", &text)]);
+    let image = share.top.path().join("image");
+    tools::make_fat16(&image, 16);
+    let drives = (&share, Some(&*image));
+    let mut server = Server::with(drives, "127.0.0.1:0", "");
+    let mut msx = server.boot(&share);
+    for count in 1.. {
+        let halt_at = format!("{count}:copy written");
+        let seen = server.kill_during((drives, &halt_at), (&mut msx, "COPY SOURCE B:"), || ());
+        tools::assert_clean(&image);
+        assert!(tools::get(&image, "SOURCE") == text.as_bytes(), "write {count}");
+        if seen.is_none() {
+            assert!(count > 15 && msx.session.machine.link_stats().bytes_to_msx < 500_000);
+            break;
+        }
+        msx.ok("DEL B:SOURCE");
+    }
 }
 
 /// The next server has not seen the copy begin, and looks at the view before the MSX is back.
@@ -228,34 +302,21 @@ fn kill_at_each_write(kernel: Kernel, command: &str) {
     let other = Share::new(kernel, &[("source", &new)]);
     let file = std::fs::File::options().append(true).open(other.path("source")).unwrap();
     file.set_modified(SystemTime::now() - Duration::from_secs(86_400)).unwrap();
-    let shares = [&share, &other];
-    let mut server = Server::with(&shares, "127.0.0.1:0", "");
-    let mut link = link::Server::new(&server.address, 0);
-    link.patience = Duration::from_secs(30);
-    let mut msx = share.setup().power_on(link);
-    msx.prompt();
+    share.write("FAR.COM", fardrive_driver::FAR_COM);
+    let second = other.path("");
+    let drives = (&share, Some(&*second));
+    let mut server = Server::with(drives, "127.0.0.1:0", "");
+    let mut msx = server.boot(&share);
     for count in 1.. {
         share.write("out/old", &old);
-        server.kill();
-        server = Server::with(&shares, &server.address, &format!("{count}:write journalled"));
-        pause(&mut msx);
-        let mut seen = Vec::new();
-        std::thread::scope(|scope| {
-            let work = scope.spawn(|| msx.run(command).code);
-            while !work.is_finished() {
-                let line = server.log.recv_timeout(Duration::from_millis(20));
-                if line.is_ok_and(|line| line.starts_with("halted at ")) {
-                    server.kill();
-                    seen.extend(crate::files(&share.path("out")).into_values());
-                    server = Server::with(&shares, &server.address, "");
-                }
-            }
-            assert_eq!(work.join().unwrap(), 0);
-        });
-        if seen.is_empty() {
+        let look = || Vec::from_iter(crate::files(&share.path("out")).into_values());
+        let halt_at = format!("{count}:write journalled");
+        let Some(mut seen) = server.kill_during((drives, &halt_at), (&mut msx, command), look)
+        else {
             assert!(count > 4, "only {count} writes");
             break;
-        }
+        };
+        assert!(!seen.is_empty(), "write {count} has left no file");
         seen.extend(share.trash());
         let halves = seen.iter().filter(|&text| ![&old, &new].contains(&text)).map(String::len);
         assert_eq!(halves.collect::<Vec<_>>(), [0; 0], "write {count}");

@@ -1,6 +1,7 @@
 //! Shared folders under real kernels. `server/tests/folder` tries the folder's logic alone.
 
 mod commands;
+mod copying;
 /// The server halts on request only in a debug build.
 #[cfg(debug_assertions)]
 mod crash;
@@ -108,4 +109,12 @@ fn files(folder: &Path) -> Files {
 
 fn map(files: &[(&str, &str)]) -> Files {
     files.iter().map(|&(name, text)| (name.into(), text.into())).collect()
+}
+
+/// A COPY of a text that the server does not do. FarDOS leaves it only files that it copies as bytes.
+fn over_the_link(kernel: Kernel, source: &str, target: &str) -> String {
+    match kernel {
+        Kernel::FarDos => format!("COPY {source} /A {target} /B"),
+        _ => format!("COPY {source} {target}"),
+    }
 }

@@ -214,6 +214,8 @@ wanted_extent:  ds 1
 current_depth:  ds 1
 spare_file:     ds F_LENGTH     ; stands for the file of an FCB
 cluster_hints:  ds CLUSTER_HINTS*H_LENGTH
+ahead_next:     ds 2            ; the low word of the sector after those that a file was last read from
+ahead_count:    ds 1            ; how many those were
 number:         ds 4
 record:         ds 64           ; a result on its way to the caller
 partition_list: ds MAX_PARTITIONS*P_LENGTH+1

@@ -8,6 +8,9 @@ BANK_CODE       equ 4100h
 
 BOOT_DRIVE      equ 0F2FDh      ; 1 = A:
 
+; With FARDOS_MARK in DE and IX, _FLUSH empties a drive's buffers, and notes that the server has taken HL
+; of its free clusters. All else that the kernel knows of the volume stays.
+
 ; With FARDOS_MARK in HL and IX, _BUFIN edits the line that is in its buffer, and keeps no history. It
 ; returns at RETURN, and at each key that is the shell's. These bytes come before the buffer.
         layout 0
@@ -19,6 +22,8 @@ EDIT_HEADER:
         endlayout
 SHIFT_DOWN      equ 0           ; bits of EDIT_SHIFTS
 CTRL_DOWN       equ 1
+
+FIB_DIRECTORY   equ FIB_PRIVATE+6 ; in a file info block: the first cluster of the file's directory
 
 KEY_INSERT      equ 12h
 KEY_RIGHT       equ 1Ch

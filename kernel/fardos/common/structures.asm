@@ -65,6 +65,7 @@ B_PAGE:         ds 1            ; high byte of the data's address
 B_LENGTH        equ 8
 BF_DIRTY        equ 0
 BF_FAT          equ 1
+BF_AHEAD        equ 2           ; read ahead, and not yet asked for
 
 ; An open file
         layout 0
@@ -113,6 +114,7 @@ FIB_VOLUME:     ds 4
 FIB_WHOLE:      ds 1            ; whole_length
 ; The search comes first, because DELTREE does not keep the end of a block between its calls.
 FIB_SEARCH:     ds 7+NAME_LENGTH ; cursor, attributes, pattern
+                assert FIB_SEARCH == FIB_DIRECTORY
 FIB_ENTRY:      ds NAME_LENGTH  ; what was found, since another file may come to have its place
         endlayout
 

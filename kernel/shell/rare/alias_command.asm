@@ -126,12 +126,13 @@ save_aliases:
         call write_target
         jp close_target
 
-loaded_aliases  equ rare_end
         assert loaded_aliases+SEGMENT_END-aliases < 0D000h
 
 ; The file is read and checked first, so the old aliases stay if it is no good.
 load_aliases:
         call take_alias_file
+        xor a
+        ld (has_rare),a
         ld a,OPEN_NO_WRITE
         must _OPEN
         push bc

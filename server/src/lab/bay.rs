@@ -228,6 +228,11 @@ impl Bay {
         self.window()?.map_or(Ok(first), |window| window.place(first, data))
     }
 
+    pub fn peek(&mut self, first: u32, data: &mut [u8]) -> Result<(), DeviceError> {
+        let place = self.place(first, data)?;
+        self.device()?.peek(place, data)
+    }
+
     pub fn read(&mut self, first: u32, data: &mut [u8]) -> Result<(), DeviceError> {
         let place = self.place(first, data)?;
         self.device()?.read(place, data)?;

@@ -1,5 +1,6 @@
 //! One MSX, on or off: its drives, its counters and its mailbox.
 
+use fardrive_proto::wire::DEVICE_NUMBER;
 use parking_lot::{Mutex, MutexGuard};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use super::library::Library;
 use super::mailbox::Mailbox;
 use super::plan::{Origin, Profile};
 use super::swaps::{self, Swap, Swaps};
+use super::volume::Needs;
 use crate::media::DeviceError;
 use crate::state::make_folder;
 
@@ -137,6 +139,13 @@ impl Machine {
     pub fn drive(&self, device: u8) -> Option<MutexGuard<'_, Bay>> {
         let index = usize::from(device).wrapping_sub(1);
         (index < self.profile().drives.len()).then(|| self.drives[index].lock())
+    }
+
+    /// `device` is as a request has it, with the bits that say what the kernel takes.
+    pub fn drive_for_kernel(&self, device: u8) -> Option<MutexGuard<'_, Bay>> {
+        let mut drive = self.drive(device & DEVICE_NUMBER)?;
+        drive.meet(Needs::of(device));
+        Some(drive)
     }
 
     /// `None` if a guest has no letter left for it, or has not said where its letters begin.

@@ -27,4 +27,3 @@ pub use machines::Lab;
 pub use mailbox::{Mailbox, Order, Progress};
 pub use plan::{Admission, Identity, Origin, Plan, Profile};
 pub use power::Power;
-pub use volume::Needs;

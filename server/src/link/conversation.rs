@@ -93,7 +93,8 @@ impl Conversation {
             self.seat = Some(seat);
         }
         let mut payload = welcome.encode();
-        payload.extend((hello.abilities & CAN_EXTEND != 0).then_some(CAN_EXTEND));
+        let shared = hello.abilities & (CAN_EXTEND | CAN_TIGHTEN);
+        payload.extend((shared & CAN_EXTEND != 0).then_some(shared));
         reply.finish(RESULT_OK, &payload)
     }
 

@@ -4,6 +4,7 @@ mod connection;
 mod conversation;
 mod latency;
 #[cfg(feature = "service")]
+mod packed;
 mod search;
 mod seats;
 mod serial;

@@ -10,8 +10,9 @@ use fardrive_proto::{Command, Hello, ReplyWriter, Request, SectorSet, Timing, Tr
 use parking_lot::MutexGuard;
 use tracing::{debug, warn};
 
-use crate::agent::{Browser, SelfTest, Typist, Z80_HERTZ, tool};
-use crate::lab::{Bay, Machine, Needs, News, Parting, Question};
+use super::packed;
+use crate::agent::{Browser, Copier, SelfTest, Typist, Z80_HERTZ, tool};
+use crate::lab::{Bay, Machine, News, Parting, Question};
 use crate::media::DeviceError;
 
 /// After damage on the link, this many blocks are packed each on its own.
@@ -58,6 +59,7 @@ pub struct Session {
     typist: Typist,
     test: SelfTest,
     browser: Browser,
+    copier: Copier,
 }
 
 impl Session {
@@ -72,13 +74,17 @@ impl Session {
             typist: Typist::default(),
             test: SelfTest::default(),
             browser: Browser::default(),
+            copier: Copier::default(),
         }
     }
 
     /// Empty for a request that has no reply.
     pub fn answer(&mut self, request: &Request) -> Vec<u8> {
         let reply = self.reply_to(request);
-        if matches!(request.command, Command::Block(_) | Command::Read { .. } | Command::Write(_)) {
+        if matches!(
+            request.command,
+            Command::Block(_) | Command::Read { .. } | Command::Write(_) | Command::Copy { .. }
+        ) {
             let cycles = reply.len() as f64 * f64::from(self.timing.byte_time);
             self.at_work_until = Some(Instant::now() + Duration::from_secs_f64(cycles / Z80_HERTZ));
         }
@@ -102,7 +108,8 @@ impl Session {
                     self.wary_for = WARY_BLOCKS;
                 }
                 let outcome = self.once(Command::Read { transfer, wanted: SectorSet::default() });
-                reply.blocks(&outcome.data, wanted, self.abilities, self.wary_for == 0);
+                let (client, linked) = ((self.timing, self.abilities), self.wary_for == 0);
+                packed::add_blocks(&mut reply, client, &outcome.data, wanted, linked);
                 self.wary_for = self.wary_for.saturating_sub(wanted.iter().count());
                 outcome
             }
@@ -120,7 +127,8 @@ impl Session {
         }
         debug!("{command:?}");
         let outcome = self.perform(&command).unwrap_or_else(|| Outcome::new(RESULT_NO_DEVICE, []));
-        self.call.done = (outcome.result != RESULT_MISSING).then(|| (command, outcome.clone()));
+        let lacks_blocks = matches!(command, Command::Write(_)) && outcome.result == RESULT_MISSING;
+        self.call.done = (!lacks_blocks).then(|| (command, outcome.clone()));
         outcome
     }
 
@@ -164,6 +172,9 @@ impl Session {
             Command::Browse { step, ref details } => {
                 return Some(self.browser.answer(&self.machine, step, details).into());
             }
+            Command::Copy { ref details } => {
+                return Some(self.copier.answer(&self.machine, details).into());
+            }
             Command::Choose { number } => {
                 self.machine.choose_game_disk(number);
                 Ok(Vec::new())
@@ -185,9 +196,7 @@ impl Session {
     }
 
     fn drive(&self, device: u8) -> Option<MutexGuard<'_, Bay>> {
-        let mut drive = self.machine.drive(device & DEVICE_NUMBER)?;
-        drive.meet(Needs::of(device));
-        Some(drive)
+        self.machine.drive_for_kernel(device)
     }
 
     /// `None` if there is no such device.

@@ -146,15 +146,23 @@ make_current:
         ld l,a
         ret
 
-; Empties the buffer that was used longest ago and makes it current. Out: HL = its data.
-; Keeps C, DE.
+; Empties the buffer that was used longest ago and makes it current. One that was read ahead is spared.
+; Out: HL = its data. Keeps C, DE.
 claim_buffer:
         ld a,(buffer_count)
         add a,low (buffer_order-1)
         ld l,a
         ld h,high buffer_order          ; HL = the last place in buffer_order
-        push hl
+.place: push hl
         ld l,(hl)                       ; HL = its header, (SP) = the place
+        set 2,l
+        bit BF_AHEAD,(hl)
+        res 2,l
+        jr z,.take
+        pop hl
+        dec l
+        jr .place
+.take:
         call write_buffer
         call empty_buffer
         pop hl
@@ -367,8 +375,24 @@ flush_call:
         ld a,(r_d)
         or a
         ret z
+        ld hl,(r_de)
+        ld de,FARDOS_MARK
+        sbc hl,de
+        jr nz,.forget
+        ld hl,(r_ix)
+        sbc hl,de
+        jr z,.shared
+.forget:
         set DF_ASK,(iy+D_FLAGS)
         jp forget_volume
+.shared:
+        ld de,(r_hl)
+        sbc hl,de
+        ld b,h
+        ld c,l                          ; BC = minus the clusters that were taken
+        call adjust_free
+        ld de,empty_buffer
+        jp each_buffer
 .all:
         ld a,MAX_DRIVES
 .next:                                  ; A = the drive, counting down

@@ -377,12 +377,17 @@ transfer_run:
 
 ; Moves the bytes of sector C:DE that the transfer covers, through a buffer. Out: BC = how many.
 transfer_in_buffer:
-        call .needs_reading
+        ld a,(transfer_write)
+        or a
+        jr nz,.write
+        call get_sector_and_more
+        jr .found
+.write: call .needs_reading
         push af
         call c,get_sector
         pop af
-        call nc,get_blank_sector        ; HL = the buffer's data, either way
-        call .offset
+        call nc,get_blank_sector
+.found: call .offset                    ; HL = the buffer's data
         add hl,de
         push hl                         ; (SP) = the first byte to move
         ld hl,SECTOR_SIZE
@@ -416,11 +421,8 @@ transfer_in_buffer:
         and 1
         ld d,a
         ret
-; Out: carry unless the sector is being written, and either in full or past the end of the file.
+; Out: carry unless the sector is being written in full, or past the end of the file.
 .needs_reading:
-        ld a,(transfer_write)
-        cp 1
-        ret c
         push bc
         push de
         call .offset

@@ -203,7 +203,7 @@ transfer_from_user:
         push bc
         push hl
         call window
-        ldir
+        call copy_bytes
         pop hl
         pop bc
         add hl,bc                       ; HL = the caller's next address
@@ -225,7 +225,7 @@ transfer_to_user:
         push hl
         call window
         ex de,hl
-        ldir
+        call copy_bytes
         ex de,hl                        ; DE = the next byte of the source
         pop hl
         pop bc
@@ -238,6 +238,20 @@ transfer_to_user:
         pop hl
         ex de,hl
         jr nz,transfer_to_user
+        ret
+
+; As LDIR, but a fifth quicker for whole records. Changes A.
+copy_bytes:
+        ld a,c
+        and 31
+        jr z,.records
+        ldir
+        ret
+.records:
+        rept 32
+        ldi
+        endr
+        jp pe,.records
         ret
 
 ; Cuts BC down to the bytes from the caller's HL on that one window shows. Changes AF.

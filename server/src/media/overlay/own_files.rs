@@ -115,17 +115,7 @@ fn locate(
     volume: &mut Volume<impl FnMut(u32) -> io::Result<Sector>>,
     path: &[[u8; 11]],
 ) -> io::Result<Option<(Option<u16>, Entry)>> {
-    let mut found: Option<(Option<u16>, Entry)> = None;
-    for name in path {
-        if found.is_some_and(|above| !above.1.is_directory()) {
-            return Ok(None);
-        }
-        let directory = found.map(|above| above.1.cluster);
-        let entry = volume.entries(directory)?.into_iter().find(|it| it.name.0 == *name);
-        let Some(entry) = entry else { return Ok(None) };
-        found = Some((directory, entry));
-    }
-    Ok(found)
+    volume.locate(None, path.iter().map(|&name| ShortName(name).typed()))
 }
 
 fn delete(

@@ -18,12 +18,14 @@ pub struct Pace {
     lag: usize,
     /// Cycles that the bytes so far spend on the wire.
     wire_time: usize,
+    /// Idle bytes that the MSX has needed.
+    waits: usize,
     overrun: bool,
 }
 
 impl Pace {
     pub fn new(timing: Timing) -> Self {
-        Self { timing, lag: timing.lead_in.into(), wire_time: 0, overrun: false }
+        Self { timing, lag: timing.lead_in.into(), wire_time: 0, waits: 0, overrun: false }
     }
 
     /// When the MSX is done with the bytes so far. Never, if it lost any.
@@ -40,20 +42,30 @@ impl Pace {
         }
     }
 
-    /// Takes `step`, and returns how many idle bytes must go before it: `least`, or more.
-    pub fn advance(&mut self, least: usize, step: Step) -> usize {
+    /// Takes `steps`, and returns how many idle bytes must go before them: `least`, or more.
+    pub fn advance(&mut self, least: usize, steps: &[Step]) -> usize {
         let mut idle = 0;
         loop {
             let mut after = Self { overrun: false, ..*self };
-            after.take(step);
+            after.take_all(steps);
             let too_soon = after.overrun || self.timing.slack == 0;
             if idle >= least && (self.lag == 0 || !too_soon) {
-                *self = Self { overrun: self.overrun || after.overrun, ..after };
+                let waits = self.waits + idle - least;
+                *self = Self { waits, overrun: self.overrun || after.overrun, ..after };
                 return idle;
             }
             self.pass(1, self.timing.idle.into());
             idle += 1;
         }
+    }
+
+    /// Whether the wire has had to wait for the MSX, or has waited too little.
+    pub fn has_waited_since(&self, earlier: &Self) -> bool {
+        self.overrun || self.waits > earlier.waits
+    }
+
+    pub fn take_all(&mut self, steps: &[Step]) {
+        steps.iter().for_each(|&step| self.take(step));
     }
 
     fn take(&mut self, step: Step) {

@@ -1,14 +1,11 @@
 //! Finds the cheapest tokens for a block.
 
-use crate::tokens::{MAX_RUN, MIN_COPY, NEAR, Token, copy_size, literals_size};
+use super::finder::{Finder, GOOD_ENOUGH};
+use super::tokens::{MAX_RUN, MIN_COPY, Token, copy_size, literals_size};
 use crate::wire::BLOCK_SIZE;
 
-const HASH_BITS: u32 = 12;
-const NONE: u16 = u16::MAX;
 /// Candidates tried at each position.
 const DEPTH: usize = 24;
-/// A copy this long is taken as it is, which keeps long runs from costing quadratic time.
-const GOOD_ENOUGH: usize = 48;
 
 /// What the parts of a token cost the MSX, in any one unit.
 #[derive(Debug, Clone, Copy)]
@@ -27,26 +24,7 @@ struct Arrival {
     distance: u16,
 }
 
-/// Packs the blocks of one transfer.
-pub struct Packer<'a> {
-    data: &'a [u8],
-    /// For each position, the nearest earlier one that begins with bytes of the same hash.
-    earlier: Vec<u16>,
-}
-
-impl<'a> Packer<'a> {
-    /// `data` is at most 32K.
-    pub fn new(data: &'a [u8]) -> Self {
-        let mut latest = vec![NONE; 1 << HASH_BITS];
-        let earlier = (0..).zip(data.windows(MIN_COPY)).map(|(at, bytes)| {
-            let hash = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], 0])
-                .wrapping_mul(0x9E37_79B1)
-                >> (32 - HASH_BITS);
-            std::mem::replace(&mut latest[hash as usize], at)
-        });
-        Self { data, earlier: earlier.collect() }
-    }
-
+impl<'a> Finder<'a> {
     /// Tokens for the block at `start`, which copy from nothing before `floor`.
     pub fn tokens(&self, start: usize, floor: usize, prices: Prices) -> Vec<Token<'a>> {
         let unreached = Arrival { price: u32::MAX, literals: 0, length: 0, distance: 0 };
@@ -68,7 +46,7 @@ impl<'a> Packer<'a> {
 
             let limit = (BLOCK_SIZE - at).min(prices.longest_copy).min(MAX_RUN);
             let mut longest = MIN_COPY - 1;
-            self.copies(start + at, floor, limit, |distance, length| {
+            self.copies(start + at, floor, limit, DEPTH, |distance, length| {
                 for length in longest + 1..length + 1 {
                     let cost = prices.token + (1 + copy_size(length, distance)) * prices.wire_byte;
                     let copy =
@@ -80,28 +58,6 @@ impl<'a> Packer<'a> {
             at += if longest >= GOOD_ENOUGH { longest } else { 1 };
         }
         self.trace_back(start, &best)
-    }
-
-    /// Gives `found` distances and lengths, each further and longer than the one before.
-    fn copies(&self, at: usize, floor: usize, limit: usize, mut found: impl FnMut(usize, usize)) {
-        let wanted = &self.data[at..at + limit];
-        let (mut from, mut longest) = (at, MIN_COPY - 1);
-        for tried in 0..2 * DEPTH {
-            match self.earlier.get(from) {
-                Some(&earlier) if earlier != NONE && longest < limit => from = earlier.into(),
-                _ => return,
-            }
-            if from < floor || tried >= DEPTH && at - from > NEAR {
-                return;
-            }
-            if wanted[longest] == self.data[from + longest] {
-                let length = common_start(wanted, &self.data[from..from + limit]);
-                if length > longest {
-                    longest = length;
-                    found(at - from, length);
-                }
-            }
-        }
     }
 
     fn trace_back(&self, start: usize, best: &[Arrival]) -> Vec<Token<'a>> {
@@ -122,16 +78,4 @@ impl<'a> Packer<'a> {
         tokens.reverse();
         tokens
     }
-}
-
-/// How many bytes two slices of one length begin with alike.
-fn common_start(one: &[u8], other: &[u8]) -> usize {
-    let mut length = 0;
-    for (&a, &b) in one.as_chunks().0.iter().zip(other.as_chunks().0) {
-        match u64::from_le_bytes(a) ^ u64::from_le_bytes(b) {
-            0 => length += 8,
-            difference => return length + difference.trailing_zeros() as usize / 8,
-        }
-    }
-    length + one[length..].iter().zip(&other[length..]).take_while(|(a, b)| a == b).count()
 }

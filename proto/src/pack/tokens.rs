@@ -1,5 +1,6 @@
-//! The format of packed blocks: tokens of literal bytes and a copy of earlier output.
+//! Streamed and staged blocks: tokens of literal bytes and a copy of earlier output.
 
+use super::{distance, literals, offset, repeat};
 use crate::wire::BLOCK_SIZE;
 
 pub const MIN_COPY: usize = 3;
@@ -52,9 +53,7 @@ impl Token<'_> {
         }
         bytes.extend(self.literals);
         if copy != 0 {
-            // Negative, so that the Z80 only has to add it.
-            let offset = (self.distance as u16).wrapping_neg().to_le_bytes();
-            bytes.extend(&offset[..1 + usize::from(far)]);
+            bytes.extend(&offset(self.distance)[..1 + usize::from(far)]);
         }
         if copy == LONG_COPY {
             bytes.push(self.length as u8);
@@ -78,11 +77,7 @@ fn decode<'a>(input: &mut &'a [u8]) -> Option<Token<'a>> {
         LONG_COPY => usize::from(*input.split_off_first()?),
         short => short + COPY_BIAS,
     };
-    Some(Token {
-        literals,
-        length,
-        distance: u16::from_le_bytes([low, high]).wrapping_neg().into(),
-    })
+    Some(Token { literals, length, distance: distance([low, high]) })
 }
 
 /// Makes the last block of `window`. In a `staged` block, the tokens end where as much input as
@@ -95,13 +90,17 @@ pub fn unpack(mut packed: &[u8], window: &mut [u8], staged: bool) -> Option<()> 
             return plain.then(|| window[at..].copy_from_slice(packed));
         }
         let token = decode(&mut packed)?;
-        window.get_mut(at..at + token.output_size())?[..token.literals.len()]
-            .copy_from_slice(token.literals);
-        at += token.literals.len();
-        for _ in 0..token.length {
-            window[at] = window[at.checked_sub(token.distance)?];
-            at += 1;
-        }
+        literals(window, &mut at, &mut { token.literals }, token.literals.len())?;
+        repeat(window, &mut at, token.distance, token.length)?;
     }
     packed.is_empty().then_some(())
+}
+
+/// Whether one of a block's tokens copies from before the block.
+pub fn reach_back(tokens: &[Token]) -> bool {
+    let mut at = 0;
+    tokens.iter().any(|token| {
+        at += token.output_size();
+        token.distance > at - token.length
+    })
 }
