@@ -66,8 +66,11 @@ impl Drafter {
             || source.finder.tokens(source.start, source.floor, self.prices(can(CAN_STREAM)));
         if can(CAN_STREAM) {
             let dense = if can(CAN_TIGHTEN) { self.dense(source) } else { Vec::new() };
-            // This form is longer, but quicker to unpack.
-            if dense.last().is_none_or(|draft| draft.pace.has_waited_since(&self.pace)) {
+            // This form is quicker to unpack, and has longer copies for a block that is mostly runs.
+            let is_best = |draft: &Draft| {
+                draft.payload.len() > BLOCK_SIZE / 4 && !draft.pace.has_waited_since(&self.pace)
+            };
+            if !dense.last().is_some_and(is_best) {
                 drafts.push(self.streamed(&tokens()));
             }
             drafts.extend(dense);

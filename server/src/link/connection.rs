@@ -3,17 +3,17 @@
 //! A conversation's work may block, so each has a thread of its own. Handing every request to a
 //! pool of threads cost more than answering it.
 
-use std::io;
-use std::net::IpAddr;
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::{IpAddr, Shutdown, TcpStream};
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use fardrive_proto::RequestParser;
+use fardrive_proto::{Request, RequestParser};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpStream;
 use tokio::sync::oneshot;
-use tokio::time::{Instant, MissedTickBehavior, interval_at, timeout};
+use tokio::time::{MissedTickBehavior, interval, timeout};
 use tokio_util::sync::CancellationToken;
 use tracing::{Span, info, warn};
 
@@ -25,46 +25,55 @@ const TICK: Duration = Duration::from_millis(200);
 const STALLED: Duration = Duration::from_secs(60);
 /// Whoever has no session for this long must not hold one of the connections.
 const UNSEATED: Duration = Duration::from_secs(60);
+const READ_SIZE: usize = 4096;
 
-/// The rules for a stream that anybody may have opened.
-struct Stranger {
-    seats: Arc<Seats>,
-    origin: String,
-}
-
-/// Returns once the stream has ended or the server is stopping, and the machine's media are settled.
-pub async fn serve(
-    stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+/// A conversation, and the bytes on their way to it.
+struct Line {
     conversation: Conversation,
-    stop: CancellationToken,
-) {
-    on_own_thread(converse(stream, conversation, None, stop)).await;
+    parser: RequestParser,
+    /// Bytes that have come since the last request.
+    uncounted: u64,
 }
 
-/// As [`serve`], within the plan's limits.
-pub async fn serve_tcp(
-    stream: TcpStream,
-    seats: Arc<Seats>,
-    from: IpAddr,
-    stop: CancellationToken,
-) {
-    on_own_thread(async move {
-        // From now on this thread's runtime waits for the socket, and no other has to wake it.
-        let stream = TcpStream::from_std(stream.into_std()?)?;
-        let conversation = Conversation::new(seats.clone(), from.to_string(), None);
-        let stranger = Stranger { seats, origin: from.to_string() };
-        converse(stream, conversation, Some(stranger), stop).await
-    })
-    .await;
+impl Line {
+    fn new(conversation: Conversation) -> Self {
+        Self { conversation, parser: RequestParser::default(), uncounted: 0 }
+    }
+
+    fn requests(&mut self, bytes: &[u8]) -> Vec<Request> {
+        self.uncounted += bytes.len() as u64;
+        self.parser.push(bytes)
+    }
+
+    fn answer(&mut self, request: &Request) -> Vec<u8> {
+        let (reply, received) =
+            (self.conversation.answer(request), std::mem::take(&mut self.uncounted));
+        if let Some(machine) = self.conversation.machine() {
+            machine.counters.requests.fetch_add(u64::from(!reply.is_empty()), Relaxed);
+            machine.counters.bytes_from_msx.fetch_add(received, Relaxed);
+            machine.counters.bytes_to_msx.fetch_add(reply.len() as u64, Relaxed);
+        }
+        reply
+    }
+
+    fn tick(&mut self) {
+        self.conversation.tick(self.parser.noise());
+    }
 }
 
-async fn on_own_thread(work: impl Future<Output = io::Result<()>> + Send + 'static) {
+/// Hangs up even after a panic, which would otherwise leave the seat taken for good.
+impl Drop for Line {
+    fn drop(&mut self) {
+        let hang_up = std::panic::AssertUnwindSafe(|| self.conversation.hang_up());
+        std::panic::catch_unwind(hang_up).ok();
+    }
+}
+
+async fn on_own_thread(work: impl FnOnce() -> io::Result<()> + Send + 'static) {
     let ((running, ended), span) = (oneshot::channel::<()>(), Span::current());
     let run = move || {
         let (_running, _span) = (running, span.enter());
-        let mut builder = tokio::runtime::Builder::new_current_thread();
-        let runtime = builder.enable_all().max_io_events_per_tick(8).build();
-        if let Err(error) = runtime.and_then(|runtime| runtime.block_on(work)) {
+        if let Err(error) = work() {
             info!("the link broke: {error}");
         }
     };
@@ -74,24 +83,60 @@ async fn on_own_thread(work: impl Future<Output = io::Result<()>> + Send + 'stat
     }
 }
 
-/// Hangs up even after a panic, which would otherwise leave the seat taken for good.
-struct Line(Conversation);
+/// Returns once the stream has ended or the server is stopping, and the machine's media are settled.
+pub async fn serve(
+    stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    conversation: Conversation,
+    stop: CancellationToken,
+) {
+    on_own_thread(move || {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+        let mut line = Line::new(conversation);
+        runtime.block_on(stop.run_until_cancelled(pump(stream, &mut line))).unwrap_or(Ok(()))
+    })
+    .await;
+}
 
-impl Drop for Line {
-    fn drop(&mut self) {
-        let hang_up = std::panic::AssertUnwindSafe(|| self.0.hang_up());
-        std::panic::catch_unwind(hang_up).ok();
+async fn pump(mut stream: impl AsyncRead + AsyncWrite + Unpin, line: &mut Line) -> io::Result<()> {
+    let (mut buffer, mut ticks) = (vec![0; READ_SIZE], interval(TICK));
+    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    loop {
+        tokio::select! {
+            _ = ticks.tick() => line.tick(),
+            count = stream.read(&mut buffer) => {
+                let count @ 1.. = count? else { return Ok(()) };
+                for request in line.requests(&buffer[..count]) {
+                    timeout(STALLED, stream.write_all(&line.answer(&request))).await??;
+                }
+            }
+        }
     }
 }
 
-async fn converse(
-    stream: impl AsyncRead + AsyncWrite + Unpin,
-    conversation: Conversation,
-    stranger: Option<Stranger>,
+/// As [`serve`], within the plan's limits. Its calls block, which takes half as many of them.
+pub async fn serve_tcp(
+    stream: tokio::net::TcpStream,
+    seats: Arc<Seats>,
+    from: IpAddr,
     stop: CancellationToken,
-) -> io::Result<()> {
-    let mut line = Line(conversation);
-    stop.run_until_cancelled(pump(stream, &mut line.0, stranger)).await.unwrap_or(Ok(()))
+) {
+    let stream = match stream.into_std() {
+        Ok(stream) => Arc::new(stream),
+        Err(error) => return info!("the link broke: {error}"),
+    };
+    let (socket, own_stop) = (Arc::downgrade(&stream), stop.child_token());
+    let mut work =
+        pin!(on_own_thread(move || pump_tcp(&stream, &seats, &from.to_string(), &own_stop)));
+    if stop.run_until_cancelled(&mut work).await.is_some() {
+        return;
+    }
+    // A reply that is on its way gets a moment.
+    let close = |how| socket.upgrade().map(|stream| stream.shutdown(how));
+    close(Shutdown::Read);
+    if timeout(TICK, &mut work).await.is_err() {
+        close(Shutdown::Both);
+        work.await;
+    }
 }
 
 /// Any web page can have a browser send an HTTP request here, with frames in its body.
@@ -101,55 +146,76 @@ fn is_from_a_browser(start: &[u8]) -> bool {
     is_tls || method >= 3 && start[method..].starts_with(b" /")
 }
 
-async fn pump(
-    mut stream: impl AsyncRead + AsyncWrite + Unpin,
-    conversation: &mut Conversation,
-    stranger: Option<Stranger>,
-) -> io::Result<()> {
-    let (mut requests, mut buffer) = (RequestParser::default(), vec![0; 4096]);
-    let (mut heard, mut seated) = (Instant::now(), Instant::now());
-    let (mut is_first, mut uncounted) = (true, 0);
-    // Connections that came together would otherwise all tick at the same moment.
-    let mut ticks = interval_at(Instant::now() + TICK.mul_f32(fastrand::f32()), TICK);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-    loop {
-        let count = tokio::select! {
-            count = stream.read(&mut buffer) => count?,
-            _ = ticks.tick() => {
-                conversation.tick(requests.noise());
-                if conversation.machine().is_some() {
-                    seated = Instant::now();
-                }
-                if let Some(Stranger { seats, .. }) = &stranger {
-                    let idle = seats.lab.plan().limits.idle;
-                    if seated.elapsed() > UNSEATED || idle.is_some_and(|it| heard.elapsed() > it) {
-                        info!("closing an idle connection");
-                        return Ok(());
-                    }
-                }
-                continue;
+/// `None` if nothing has come for a tick.
+fn receive(mut stream: &TcpStream, buffer: &mut [u8]) -> io::Result<Option<usize>> {
+    // On Windows, a read that times out may lose bytes.
+    let waited = if cfg!(windows) { stream.peek(buffer) } else { Ok(0) };
+    match waited.and_then(|_| stream.read(buffer)).map(Some) {
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
+            ) =>
+        {
+            Ok(None)
+        }
+        outcome => outcome,
+    }
+}
+
+/// The socket's time-out is for each call, which a client that takes a trickle would never meet.
+fn send(mut stream: &TcpStream, mut reply: &[u8]) -> io::Result<()> {
+    let start = Instant::now();
+    while !reply.is_empty() {
+        match stream.write(reply) {
+            Ok(count) if count < reply.len() && start.elapsed() >= STALLED => {
+                return Err(ErrorKind::TimedOut.into());
             }
-        };
-        if count == 0 {
+            Ok(count) => reply = &reply[count..],
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
+fn pump_tcp(
+    stream: &TcpStream,
+    seats: &Arc<Seats>,
+    origin: &str,
+    stop: &CancellationToken,
+) -> io::Result<()> {
+    stream.set_nonblocking(false)?;
+    stream.set_read_timeout(Some(TICK))?;
+    stream.set_write_timeout(Some(STALLED))?;
+    let mut line = Line::new(Conversation::new(seats.clone(), origin.into(), None));
+    let (mut buffer, mut is_first) = (vec![0; READ_SIZE], true);
+    let [mut heard, mut seated, mut ticked] = [Instant::now(); 3];
+    loop {
+        let count = receive(stream, &mut buffer)?;
+        if count == Some(0) || stop.is_cancelled() {
             return Ok(());
         }
-        if let Some(Stranger { seats, origin }) = &stranger
-            && std::mem::take(&mut is_first)
-            && is_from_a_browser(&buffer[..count])
-        {
+        let bytes = &buffer[..count.unwrap_or(0)];
+        if count.is_some() && std::mem::take(&mut is_first) && is_from_a_browser(bytes) {
             seats.refuse(origin, "this port is for machines; `fardrive ctl page` has the web page");
             return Ok(());
         }
-        uncounted += count as u64;
-        for request in requests.push(&buffer[..count]) {
-            let (reply, received) = (conversation.answer(&request), std::mem::take(&mut uncounted));
-            if let Some(machine) = conversation.machine() {
-                machine.counters.requests.fetch_add(u64::from(!reply.is_empty()), Relaxed);
-                machine.counters.bytes_from_msx.fetch_add(received, Relaxed);
-                machine.counters.bytes_to_msx.fetch_add(reply.len() as u64, Relaxed);
-            }
-            timeout(STALLED, stream.write_all(&reply)).await??;
+        for request in line.requests(bytes) {
+            send(stream, &line.answer(&request))?;
             heard = Instant::now();
+        }
+        if count.is_none() || ticked.elapsed() >= TICK {
+            line.tick();
+            ticked = Instant::now();
+            if line.conversation.machine().is_some() {
+                seated = ticked;
+            }
+            let idle = seats.lab.plan().limits.idle;
+            if ticked - seated > UNSEATED || idle.is_some_and(|it| ticked - heard > it) {
+                info!("closing an idle connection");
+                return Ok(());
+            }
         }
     }
 }

@@ -3,8 +3,8 @@
 mod connection;
 mod conversation;
 mod latency;
-#[cfg(feature = "service")]
 mod packed;
+#[cfg(feature = "service")]
 mod search;
 mod seats;
 mod serial;

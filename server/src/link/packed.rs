@@ -6,8 +6,10 @@ use std::sync::{Arc, LazyLock};
 use fardrive_proto::{PackedBlocks, ReplyWriter, SectorSet, Timing};
 use parking_lot::Mutex;
 
-/// Of one generation. Two are kept.
-const MOST_BYTES: usize = 16 << 20;
+/// Each has its own lock.
+const SHARDS: usize = 64;
+/// Of one generation of one shard. Two are kept, which makes 32 MB in all.
+const MOST_BYTES: usize = (16 << 20) / SHARDS;
 /// An entry's key and its allocations.
 const ENTRY_BYTES: usize = 160;
 
@@ -21,7 +23,8 @@ struct Generations {
     young_bytes: usize,
 }
 
-static KEPT: LazyLock<Mutex<Generations>> = LazyLock::new(Mutex::default);
+static KEPT: LazyLock<[Mutex<Generations>; SHARDS]> =
+    LazyLock::new(|| std::array::from_fn(|_| Mutex::default()));
 
 /// As [`ReplyWriter::blocks`], for a reply that was made with `timing` and `abilities`, and is empty.
 pub fn add_blocks(
@@ -32,7 +35,8 @@ pub fn add_blocks(
     linked: bool,
 ) {
     let key = (blake3::hash(data), timing, wanted, abilities, linked);
-    let mut kept = KEPT.lock();
+    let shard = &KEPT[usize::from(key.0.as_bytes()[0]) % SHARDS];
+    let mut kept = shard.lock();
     if let Some(blocks) = kept.young.get(&key).cloned() {
         drop(kept);
         return reply.add(&blocks);
@@ -42,14 +46,11 @@ pub fn add_blocks(
     let blocks = old.unwrap_or_else(|| Arc::new(reply.pack(data, wanted, abilities, linked)));
     reply.add(&blocks);
 
-    let mut kept = KEPT.lock();
+    let mut kept = shard.lock();
     kept.young_bytes += blocks.size() + ENTRY_BYTES;
     kept.young.insert(key, blocks);
     if kept.young_bytes > MOST_BYTES {
         let old = std::mem::take(&mut kept.young);
-        let forgotten =
-            std::mem::replace(&mut *kept, Generations { old, ..Generations::default() });
-        // Freeing takes long, and must not hold up the other links.
-        drop((kept, forgotten));
+        *kept = Generations { old, ..Generations::default() };
     }
 }

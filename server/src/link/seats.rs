@@ -5,6 +5,7 @@
 use parking_lot::Mutex;
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use fardrive_proto::Hello;
@@ -25,23 +26,31 @@ type SeatKey = (String, u16);
 
 struct Sitting {
     tag: u16,
-    /// Each greeting makes a new one, which puts the seat's earlier holder out.
-    ticket: u64,
+    ticket: Ticket,
     left: Option<Instant>,
     identity: Identity,
     machine: Arc<Machine>,
     session: Arc<Mutex<Session>>,
 }
 
-#[derive(Default)]
-struct Table {
-    places: HashMap<SeatKey, Sitting>,
-    tickets: u64,
+/// Each greeting makes a new one, which puts the seat's earlier holder out. It is made void under the
+/// table's lock, and read without: all links would queue there for every request.
+#[derive(Clone, Default)]
+struct Ticket(Arc<AtomicBool>);
+
+impl Ticket {
+    fn make_void(&self) {
+        self.0.store(true, SeqCst);
+    }
+
+    fn is_valid(&self) -> bool {
+        !self.0.load(SeqCst)
+    }
 }
 
 pub struct Seats {
     pub lab: Arc<Lab>,
-    table: Mutex<Table>,
+    table: Mutex<HashMap<SeatKey, Sitting>>,
     /// The latest complaint, which a machine that keeps trying would repeat without end.
     refusal: Mutex<Option<(String, Instant)>>,
 }
@@ -78,9 +87,12 @@ impl Seats {
     pub fn review(&self) {
         let plan = self.lab.plan();
         let mut table = self.table.lock();
-        let ended = table.places.extract_if(|_, place| !plan.upholds(&place.identity));
+        let ended = table.extract_if(|_, place| !plan.upholds(&place.identity));
         let ended: Vec<_> = ended.map(|(_, place)| place).collect();
-        ended.iter().for_each(|place| place.machine.disconnect());
+        for place in &ended {
+            place.ticket.make_void();
+            place.machine.disconnect();
+        }
         drop(table);
         for place in ended {
             place.session.lock().detach(Parting::Interrupted);
@@ -90,9 +102,8 @@ impl Seats {
 
     pub fn take(self: &Arc<Self>, identity: &Identity, hello: &Hello, tag: u16) -> Seat {
         let mut table = self.table.lock();
-        table.places.retain(|_, place| place.left.is_none_or(|left| left.elapsed() < RESERVATION));
-        table.tickets += 1;
-        let ticket = table.tickets;
+        table.retain(|_, place| place.left.is_none_or(|left| left.elapsed() < RESERVATION));
+        let ticket = Ticket::default();
 
         let key = |number: u16| (identity.name.clone(), number);
         // The config names one machine, so its reset must lead to the same overlays, even if the
@@ -105,18 +116,19 @@ impl Seats {
         };
         let last_seat = match hello.seat {
             0 if identity.profile.is_named => Some(1),
-            0 => table.places.iter().find(is_awaited).map(|(key, _)| key.1),
+            0 => table.iter().find(is_awaited).map(|(key, _)| key.1),
             _ => None,
         };
-        let ousted = last_seat.and_then(|seat| table.places.remove(&key(seat)));
-        let is_its_own = hello.seat != 0
-            && table.places.get(&key(hello.seat)).is_none_or(|place| place.tag == tag);
+        let ousted = last_seat.and_then(|seat| table.remove(&key(seat)));
+        ousted.iter().for_each(|place| place.ticket.make_void());
+        let is_its_own =
+            hello.seat != 0 && table.get(&key(hello.seat)).is_none_or(|place| place.tag == tag);
         let (key, tag, arrival) = if is_its_own {
             (key(hello.seat), tag, Arrival::Returned)
         } else {
             let awaited = (hello.seat == 0).then(|| self.lab.seat_about_to_boot(&identity.name));
             let seats = last_seat.into_iter().chain(awaited.flatten()).chain(1..SEAT_NONE);
-            let free = seats.map(key).find(|key| !table.places.contains_key(key));
+            let free = seats.map(key).find(|key| !table.contains_key(key));
             let arrival = if hello.seat == 0 { Arrival::Booted } else { Arrival::Displaced };
             (
                 free.expect("connections and reservations are far fewer than seats"),
@@ -127,19 +139,20 @@ impl Seats {
         let plan = self.lab.plan();
         let profile = plan.profile(&key.0).unwrap_or(&identity.profile);
         let machine = self.lab.machine_at(&key.0, key.1, profile);
-        let is_new = !table.places.contains_key(&key);
-        let place = table.places.entry(key.clone()).or_insert_with(|| {
+        let is_new = !table.contains_key(&key);
+        let place = table.entry(key.clone()).or_insert_with(|| {
             let session = Arc::new(Mutex::new(Session::new(machine.clone(), hello)));
             Sitting {
                 tag,
-                ticket,
+                ticket: Ticket::default(),
                 left: None,
                 identity: identity.clone(),
                 machine: machine.clone(),
                 session,
             }
         });
-        (place.ticket, place.left, place.identity) = (ticket, None, identity.clone());
+        place.ticket.make_void();
+        (place.ticket, place.left, place.identity) = (ticket.clone(), None, identity.clone());
         let session = place.session.clone();
         machine.connect(identity.origin.clone());
         drop(table);
@@ -162,7 +175,7 @@ pub struct Seat {
     seats: Arc<Seats>,
     key: SeatKey,
     tag: u16,
-    ticket: u64,
+    ticket: Ticket,
     session: Arc<Mutex<Session>>,
     machine: Arc<Machine>,
 }
@@ -180,23 +193,18 @@ impl Seat {
         &self.machine
     }
 
-    fn is_held(&self, table: &Table) -> bool {
-        table.places.get(&self.key).is_some_and(|place| place.ticket == self.ticket)
-    }
-
     /// `None` if the machine has moved to another link.
     pub fn with_session<T>(&self, job: impl FnOnce(&mut Session) -> T) -> Option<T> {
         let mut session = self.session.lock();
-        let held = self.is_held(&self.seats.table.lock());
-        held.then(|| job(&mut session))
+        self.ticket.is_valid().then(|| job(&mut session))
     }
 
     /// Frees the seat. False if some of what the machine wrote could not be stored.
     pub fn give_up(self, parting: Parting) -> bool {
         let stored = self.with_session(|session| session.detach(parting)).unwrap_or(true);
         let mut table = self.seats.table.lock();
-        if self.is_held(&table) {
-            table.places.remove(&self.key);
+        if self.ticket.is_valid() {
+            table.remove(&self.key);
             self.machine.disconnect();
             self.machine.agent.reset();
         }
@@ -209,13 +217,13 @@ impl Seat {
             info!("{} has gone", self.machine.id());
         }
         let mut table = self.seats.table.lock();
-        if !self.is_held(&table) {
+        if !self.ticket.is_valid() {
             return;
         }
         self.machine.disconnect();
-        if table.places.values().filter(|place| place.left.is_some()).count() >= MAX_RESERVATIONS {
-            table.places.remove(&self.key);
-        } else if let Some(place) = table.places.get_mut(&self.key) {
+        if table.values().filter(|place| place.left.is_some()).count() >= MAX_RESERVATIONS {
+            table.remove(&self.key);
+        } else if let Some(place) = table.get_mut(&self.key) {
             place.left = Some(Instant::now());
         }
     }

@@ -4,7 +4,7 @@
 //! is the same. To know that, a digest is taken when the MSX first depends on a file.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -47,11 +47,33 @@ fn replaced(path: &Path) -> io::Error {
     io::Error::new(OVERTAKEN, format!("{path:?} has changed on the PC"))
 }
 
+#[cfg(unix)]
+fn read_some(file: &File, offset: u64, data: &mut [u8]) -> io::Result<usize> {
+    std::os::unix::fs::FileExt::read_at(file, data, offset)
+}
+
+#[cfg(windows)]
+fn read_some(file: &File, offset: u64, data: &mut [u8]) -> io::Result<usize> {
+    std::os::windows::fs::FileExt::seek_read(file, data, offset)
+}
+
+/// Returns what the file is afterwards.
+fn read_and_stamp(file: &File, offset: u64, data: &mut [u8]) -> io::Result<Stamp> {
+    let mut done = 0;
+    while done < data.len() {
+        match read_some(file, offset + done as u64, &mut data[done..]) {
+            Ok(0) => break,
+            Ok(count) => done += count,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Stamp::of_open(file)
+}
+
 /// False unless the file is the version `stamp` afterwards.
-fn read_at(mut file: &File, stamp: Stamp, offset: u64, mut data: &mut [u8]) -> io::Result<bool> {
-    file.seek(SeekFrom::Start(offset))?;
-    io::copy(&mut file.take(data.len() as u64), &mut data)?;
-    Ok(Stamp::of_open(file)?.is_same_version(stamp))
+fn read_at(file: &File, stamp: Stamp, offset: u64, data: &mut [u8]) -> io::Result<bool> {
+    Ok(read_and_stamp(file, offset, data)?.is_same_version(stamp))
 }
 
 impl View {
@@ -109,11 +131,18 @@ impl View {
         let pinned = at.and_then(|at| self.versions.pins.remove(at)).map(|pin| pin.source);
         let is_kept = pinned.is_some() || purpose != Purpose::Look;
         let source = match pinned {
-            Some(Hold::Open(file, stamp)) => match Stamp::of_open(&file) {
-                Ok(now) if now.is_untouched(stamp) || self.holds_version(id, &file, now)? => {
-                    Hold::Open(file, now)
+            Some(Hold::Open(file, stamp)) => match read_and_stamp(&file, offset, data) {
+                Ok(now) if now.is_untouched(stamp) => {
+                    self.versions.keep(Pin { id, source: Hold::Open(file, now), used: self.now() });
+                    return Ok(());
                 }
-                _ => self.open_version(id, purpose)?,
+                outcome => {
+                    data.fill(0);
+                    match outcome {
+                        Ok(now) if self.holds_version(id, &file, now)? => Hold::Open(file, now),
+                        _ => self.open_version(id, purpose)?,
+                    }
+                }
             },
             Some(memory) => memory,
             None => self.open_version(id, purpose)?,
