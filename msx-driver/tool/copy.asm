@@ -11,6 +11,7 @@ target_file:    ds FIB_LENGTH
 source_whole:   ds WHOLE_PATH_ROOM
 source_item:    ds 2                    ; where the file's name is in that
 target_whole:   ds WHOLE_PATH_ROOM
+are_several:    ds 1
 source_handle:  ds 1
 target_handle:  ds 1
 copy_request:   ds 3+2*(7+WHOLE_PATH_ROOM)
@@ -32,6 +33,8 @@ copy_files:
         call open_if_directory
         ld de,source_path
         call open_if_directory
+        sbc a,a
+        ld (are_several),a
         ld de,source_path
         ld ix,source_file
         ld b,0
@@ -69,7 +72,8 @@ take_path:
         cp b
         ret
 
-; Adds a backslash to the path at DE if it names one directory. Changes all.
+; Adds a backslash to the path at DE if it names one directory.
+; Out: carry set if it may stand for several files. Changes all.
 open_if_directory:
         push de
         ld b,0
@@ -77,9 +81,11 @@ open_if_directory:
         pop hl
         ld a,b
         and PARSED_NAME|PARSED_EXT
+        scf
         ret z
         ld a,b
         and PARSED_WILD
+        scf
         ret nz
         push de
         ex de,hl
@@ -95,6 +101,7 @@ open_if_directory:
         ld (hl),"\\"
         inc hl
         ld (hl),0
+        scf
         ret
 
 ; While the source is open, the kernel will not let the target replace it.
@@ -107,7 +114,9 @@ copy_file:
         ld (source_handle),a
         ld hl,source_file+FIB_NAME
         push hl
-        call print_line
+        ld a,(are_several)
+        or a
+        call nz,print_line
         pop hl
         ld de,(source_item)
         ld bc,FIB_ATTR-FIB_NAME

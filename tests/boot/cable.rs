@@ -43,7 +43,8 @@ fn a_folder_is_read_and_written_on_a_port_that_is_named_or_found() {
             &"--link",
             &link,
             &"-c",
-            &"COPY DATA.BIN BACK.BIN",
+            // COPY would leave the work to the server.
+            &"CONCAT /B DATA.BIN BACK.BIN",
             &"-c",
             &"FAR TEST",
         ]);

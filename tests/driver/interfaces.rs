@@ -41,7 +41,7 @@ fn an_esp_in_memory_works_from_its_own_cartridge_and_beside_its_ram() {
         let mut setup = Setup { slot, interface: Interface::InMemory(2), ..Setup::fardos() };
         setup.config.ram_slot = Slot::secondary(ram.0, ram.1);
         let mut msx = setup.link(Link::Esp).boot(&[folder.path()]);
-        msx.ok(&format!("COPY A B{}", ram.0));
+        msx.ok(&format!("CONCAT /B A B{}", ram.0));
         msx.power_off();
         let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
         assert!(read("A") == read(&format!("B{}", ram.0)));

@@ -55,7 +55,7 @@ fn measure(setup: Setup, with_system: bool) -> [f64; 4] {
 #[needs(mtools, fsck.fat)]
 #[test]
 fn everyday_work_stays_as_quick_as_the_docs_say() {
-    let limits = [0.7, 48.0, 3.0, 2.5];
+    let limits = [0.7, 0.6, 3.0, 2.5];
     let seconds = measure(Setup::fardos(), false);
     for job in 0..JOBS.len() {
         assert!(seconds[job] <= limits[job], "{}: {} s", JOBS[job], seconds[job]);

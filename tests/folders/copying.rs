@@ -65,7 +65,7 @@ fn no_data_crosses_the_link(kernel: Kernel) {
     let mut msx = share.setup().boot_from(&served.address());
     let before = traffic(&msx);
     msx.ok(&copy(kernel, "IN\\*.BIN B:OUT\\*.BAK"));
-    msx.ok(&copy(kernel, "IN B:OUT"));
+    assert!(msx.ok(&copy(kernel, "IN B:OUT")).contains("TINY.BIN"));
     msx.ok("FAR COPY IN\\BIG.BIN TWIN");
     assert!(traffic(&msx) - before < 69_000, "{}", traffic(&msx) - before);
     assert!(holds(&share.path("TWIN"), 1_300_001));

@@ -149,19 +149,26 @@ fn a_reset_during_copy_leaves_the_old_file_or_the_new(kernel: Kernel) {
     let (mut share, old) = (Share::new(kernel, &[("new", &new)]), "o".repeat(40_000));
     share.options.folder.clock = Clock::stopped();
     let (mut msx, _served) = share.boot();
-    for tenths in (1..).step_by(9) {
-        share.write("doc", &old);
-        pause(&mut msx);
-        // Where a close is not reported, a file shows once it has rested.
-        share.options.folder.clock.advance(std::time::Duration::from_secs(1));
-        msx.session.type_command("COPY NEW DOC").unwrap();
-        if msx.wait(f64::from(tenths) / 10.0).0 == Stop::Prompt {
-            return assert!(tenths > 100 && share.files()["doc"] == new);
+    let mut sweep = |command: &str, step: f64| {
+        for resets in 0.. {
+            share.write("doc", &old);
+            pause(&mut msx);
+            // Where a close is not reported, a file shows once it has rested.
+            share.options.folder.clock.advance(std::time::Duration::from_secs(1));
+            msx.session.type_command(command).unwrap();
+            let seconds = step * (f64::from(resets) + 1.0 / 9.0);
+            if msx.wait(seconds).0 == Stop::Prompt {
+                return assert!(resets > 11 && share.files()["doc"] == new);
+            }
+            msx.session.reset();
+            msx.prompt();
+            let found = share.files().remove("doc").unwrap_or_default();
+            assert!(found == old || found == new, "{} bytes after {seconds} s", found.len());
         }
-        msx.session.reset();
-        msx.prompt();
-        let found = share.files().remove("doc").unwrap_or_default();
-        assert!(found == old || found == new, "{} bytes after {tenths} tenths", found.len());
+    };
+    sweep(&crate::over_the_link(kernel, "NEW", "DOC"), 0.9);
+    if kernel == Kernel::FarDos {
+        sweep("COPY NEW DOC", 0.005);
     }
 }
 

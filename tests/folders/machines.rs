@@ -55,7 +55,7 @@ fn two_that_write_one_file_leave_both_versions(kernel: Kernel) {
         Share::new(kernel, &[("one", &"1234".repeat(5000)), ("two", "2"), ("shared", "old")]);
     // Two servers, as two `fardrive run` are.
     let ((mut first, _one), (mut second, _two)) = (share.boot(), share.boot());
-    first.session.type_command("COPY ONE SHARED").unwrap();
+    first.session.type_command(&crate::over_the_link(kernel, "ONE", "SHARED")).unwrap();
     let sent = |msx: &Msx| msx.session.report().link.bytes_from_msx;
     let start = sent(&first);
     while sent(&first) < start + 5000 {

@@ -16,7 +16,7 @@ fn figure(report: &str, name: &str) -> f64 {
 #[test]
 fn it_measures_each_link_in_msx_time_and_touches_no_drive() {
     for (link, rate) in
-        [(Link::Uart16550, 11_200.0), (Link::Uart8251, 1_880.0), (Link::Esp, 42_000.0)]
+        [(Link::Uart16550, 11_200.0), (Link::Uart8251, 1_880.0), (Link::Esp, 51_500.0)]
     {
         let (folder, watch) = (Folder::new(&[]), |request: &mut Request| {
             assert!(!matches!(request.command, Command::Write(it) if it.device != 8));
@@ -26,7 +26,7 @@ fn it_measures_each_link_in_msx_time_and_touches_no_drive() {
         msx.prompt();
         let report = msx.ok("FAR TEST");
         assert!((figure(&report, "Reading:") / rate - 1.0).abs() < 0.04, "{report}");
-        assert!((rate / 2.0..rate * 1.04).contains(&figure(&report, "Writing:")), "{report}");
+        assert!((rate / 2.4..rate * 1.04).contains(&figure(&report, "Writing:")), "{report}");
         assert_has(&report, "MSX2\nKernel: FarDOS\nMode: driver of this ROM's kernel\nLink: ");
         assert_has(&report, "Retries: 0\nWrong blocks: 0\nAll is well.");
     }

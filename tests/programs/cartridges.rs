@@ -108,6 +108,24 @@ fn four_cartridges(kernel: Kernel) {
     machine.msx().ok("TYPE G:SECOND.TXT");
 }
 
+/// The timer's calls to the others must leave the subslot of a driver that is at work.
+#[test]
+fn an_interrupt_may_strike_in_the_driver_of_any_subslot() {
+    let shelf = Shelf::new();
+    let (boot, mut setup) = (shelf.boot_volume(Kernel::FarDos), Kernel::FarDos.setup());
+    let asks = "ld b,0\n next: push bc\n ld a,82h\n ld b,0FFh\n ld de,4160h+9\n ld hl,registers\n ld c,_CDRVR
+        call 5\n pop bc\n djnz next\n ret\n registers: dw 0100h,0100h,0,0C000h";
+    boot.put("ASKS.COM", &fardrive_test_support::program(asks));
+    let cartridge = TestDriver::DeviceBased.cartridge(&setup.kernel, &[]);
+    setup.config.cartridges.extend((0..3).map(|sub| (Slot::secondary(2, sub), cartridge.clone())));
+    let mut machine = Machine { desk: Desk::new(setup, &[&boot]), _shelf: shelf };
+    machine.msx().prompt();
+    for _ in 0..10 {
+        machine.msx().ok("ASKS");
+    }
+    machine.msx().ok("TYPE B:FIRST.TXT");
+}
+
 fn the_key_of_a_subslot(kernel: Kernel) {
     let slots = [Slot::secondary(2, 1), Slot::secondary(2, 3)];
     let machine = || Machine::new((kernel, slots[0]), (kernel, slots[1]), &[]);

@@ -117,8 +117,11 @@ call_driver_from_hook:
         ex af,af'
         call slot_in_page1
         push af                         ; (SP) = the slot that page 1 had
-        push iy
-        pop af
+        ; An interrupted driver may be in another subslot, while page 1 shows the program for the hook.
+        ld a,iyh
+        call subslot_for_page1
+        push af
+        ld a,iyh
         call show_slot
         ld d,1
         exx
@@ -127,9 +130,10 @@ call_driver_from_hook:
         exx
         ex af,af'
         pop af
-        push de
         call show_slot
-        pop bc                          ; B = the driver's D'
+        pop af
+        call show_slot
+        ld b,d                          ; the driver's D'
         exx
         ex af,af'
         ret
@@ -139,6 +143,8 @@ slot_in_page1:
         in a,(PPI_SLOTS)
         rrca
         rrca
+; The same, if page 1 had the primary slot of A.
+subslot_for_page1:
         and 3
         ld c,a                          ; C = the primary slot
         add a,low EXPTBL

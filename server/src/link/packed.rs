@@ -14,12 +14,12 @@ const MOST_BYTES: usize = (16 << 20) / SHARDS;
 const ENTRY_BYTES: usize = 160;
 
 /// The digest is of the data, so an entry is never stale, and tells a machine nothing new.
-type Key = (blake3::Hash, Timing, SectorSet, u8, bool);
+type Occasion = (blake3::Hash, Timing, SectorSet, u8, bool);
 
 #[derive(Default)]
 struct Generations {
-    young: HashMap<Key, Arc<PackedBlocks>>,
-    old: HashMap<Key, Arc<PackedBlocks>>,
+    young: HashMap<Occasion, Arc<PackedBlocks>>,
+    old: HashMap<Occasion, Arc<PackedBlocks>>,
     young_bytes: usize,
 }
 

@@ -7,6 +7,7 @@ use super::oracle::Act;
 use super::pc::below;
 use super::plan::Feature;
 use super::world::World;
+use crate::Kernel;
 
 type Run = fn(&mut World, &str) -> Outcome;
 
@@ -131,7 +132,17 @@ impl World {
     fn copy(&mut self, source: &str, target: &str, act: Act, run: Run) -> Outcome {
         let is_new = self.version_at(target).is_none();
         self.oracle.begin_command(target, act);
-        let outcome = run(self, &format!("COPY {} {}", self.path_to(source), self.path_to(target)));
+        let (from, to) = (self.path_to(source), self.path_to(target));
+        let command = match self.kernel {
+            _ if self.random.bool() => crate::over_the_link(self.kernel, &from, &to),
+            Kernel::FarDos => format!("COPY {from} {to}"),
+            // FAR COPY makes the kernel drop its buffers.
+            _ if self.mounted.is_some() && nextor_faults::hangs(self.kernel) => {
+                format!("COPY {from} {to}")
+            }
+            _ => format!("\\FAR COPY {from} {to}"),
+        };
+        let outcome = run(self, &command);
         self.oracle.end_command(outcome == Outcome::Failed);
         // A new file that has got nothing yet looks just like an empty one that was closed.
         if outcome == Outcome::Reset && (is_new || self.oracle.is_edited(target)) {

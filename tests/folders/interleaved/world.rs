@@ -88,6 +88,7 @@ impl World {
         }
         let flush = program(" ld b,0FFh\n ld d,b\n ld c,_FLUSH\n jp BDOS");
         fs::write(self.site.path("FLUSH.COM"), flush).unwrap();
+        fs::write(self.site.path("FAR.COM"), fardrive_driver::FAR_COM).unwrap();
         fs::write(self.site.path("CALLER.COM"), super::caller::code()).unwrap();
         for directory in ["SRC", "END", "W/D/S"] {
             fs::create_dir_all(self.site.path(directory)).unwrap();
