@@ -1,5 +1,7 @@
 //! A kernel that aborts a write may still close the file with its new size.
 
+use fardrive_server::media::Remark;
+
 use crate::guest::{Guest, append};
 use crate::share::{Share, map};
 
@@ -33,6 +35,22 @@ fn a_file_that_is_longer_than_its_clusters_holds_up_no_later_save() {
     guest.rest();
     assert_eq!(share.files(), map(&[("NEXT", "saved"), ("log", "old")]));
     assert_eq!(guest.files(), map(&[("NEXT", "saved"), ("LOG", "old")]));
+}
+
+#[test]
+fn a_new_file_whose_first_write_failed_leaves_its_cluster_to_the_next() {
+    let share = Share::new(&[("log", "")]);
+    let mut guest = share.boot();
+    guest.buffer(|root| append(root, "LOG", &"x".repeat(5000)));
+    let (root, data) = (guest.geometry().root_start(), guest.geometry().data_start());
+    let dirty: Vec<_> = guest.dirty.drain(..).collect();
+    let first = dirty.iter().map(|it| it.0).filter(|&it| it >= data).min().unwrap();
+    guest.device.hear(Remark::WriteFailed(first));
+    guest.device.write(root, &dirty.iter().find(|it| it.0 == root).unwrap().1).unwrap();
+    guest.expect_change();
+    guest.save("NEXT", "saved");
+    guest.rest();
+    assert_eq!(share.files(), map(&[("NEXT", "saved"), ("log", "")]));
 }
 
 #[test]

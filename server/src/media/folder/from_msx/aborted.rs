@@ -14,7 +14,10 @@ impl View {
     /// The MSX has had an error for a transfer that began at this sector.
     pub fn note_failure(&mut self, first: u32) {
         if let Area::Data(cluster, _) = self.geometry().area(first) {
-            self.kernel.failed.extend(self.tree.owner(cluster).map(|(id, _)| id));
+            match self.tree.owner(cluster) {
+                Some((id, _)) => drop(self.kernel.failed.insert(id)),
+                None => drop(self.kernel.failed_cluster.get_or_insert(cluster)),
+            }
         }
     }
 
@@ -43,7 +46,18 @@ impl View {
     }
 
     /// For an entry that the MSX writes.
-    pub fn without_failed_writes(&self, slot: Slot) -> Slot {
+    pub fn without_failed_writes(&mut self, slot: Slot) -> Slot {
+        let entry = slot.entry();
+        let is_settled =
+            |&mut cluster: &mut u16| slot.is_listed() && [0, cluster].contains(&entry.cluster);
+        // The next file would get the same cluster, and the two would cross.
+        if self.kernel.failed_cluster.take_if(is_settled) == Some(entry.cluster)
+            && entry.size >= SECTOR_SIZE as u32
+            && self.volume.next(entry.cluster) == FREE
+            && !self.volume.is_stored(self.geometry().sectors_of(entry.cluster).start)
+        {
+            return slot.with_extent(0, 0);
+        }
         let failed = self.lengthened_by(slot).filter(|id| self.kernel.failed.contains(id));
         failed.map_or(slot, |id| self.cut_back(slot, self.tree[id].size()))
     }

@@ -108,6 +108,8 @@ pub struct Kernel {
     pub visited: Option<SparseSet>,
     /// The files for which it has had a disk error.
     pub failed: BTreeSet<Id>,
+    /// The free cluster for which it has had one, since it last made or emptied a file.
+    pub failed_cluster: Option<u16>,
     /// It may have handles into a volume of which nothing is known.
     pub is_strange: bool,
     /// It refuses old handles once the volume has another ID.
