@@ -27,7 +27,8 @@ pub mod tables {
     pub use crate::pack::tabled::{LONGEST_COPY, SHAPES};
 }
 
-const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
+static CRC: crc::Crc<u16, crc::Table<16>> =
+    crc::Crc::<u16, crc::Table<16>>::new(&crc::CRC_16_IBM_3740);
 
 /// Replies pass the session's tag as `salt`, so a reply quoted inside a file is never taken for
 /// a real one. Requests carry the tag in their header, and pass 0.

@@ -8,7 +8,7 @@ use fardrive_driver::{FAR_COM, Link};
 use fardrive_proto::{Command, Request};
 use fardrive_server::media;
 use fardrive_test_needs::needs;
-use fardrive_test_support::{Faults, Faulty, Msx, Rewriting, Served, program, tools};
+use fardrive_test_support::{Faults, Faulty, Msx, Rewriting, Served, program, rig, tools};
 
 use crate::{Kernel, Share, pause};
 
@@ -169,6 +169,25 @@ fn between_partitions_and_floppies_with_holes() {
         tools::get(&floppy, "DATA") == noise(300_001) && tools::get(&floppy, "3") == noise(5000)
     );
     assert!(holds(&share.path("AGAIN"), 300_001));
+}
+
+/// By its count of clusters the volume is FAT16, but FarDOS goes by its boot sector.
+#[test]
+fn a_volume_of_doubtful_kind_is_left_to_the_kernel() {
+    let (share, mut image) =
+        (share_with(Kernel::FarDos, &[("data", 20_000)]), rig::disk(1)[..512].to_vec());
+    // One sector a cluster, 4,090 clusters, and 16 sectors for each FAT.
+    image[13] = 1;
+    image[19..21].copy_from_slice(&(1 + 32 + 7 + 4090_u16).to_le_bytes());
+    image[22] = 16;
+    image.resize(4130 * 512, 0);
+    [1, 17].iter().for_each(|fat| image[fat * 512..][..3].copy_from_slice(b"\xF9\xFF\xFF"));
+    let path = share.top.path().join("odd.dsk");
+    fs::write(&path, image).unwrap();
+    let mut msx = share.setup().boot(&[&share.path(""), &path]);
+    msx.ok("COPY DATA B:");
+    msx.ok("CONCAT /B B:DATA BACK");
+    assert!(holds(&share.path("BACK"), 20_000));
 }
 
 fn boot_faulty(share: &Share, served: &Served, link: Link) -> (Msx, Faults) {

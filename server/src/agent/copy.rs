@@ -19,6 +19,8 @@ use crate::state::crash;
 /// Sectors for one request. A count, unlike a time, keeps boot tests the same to the cycle.
 const STEP: usize = 1024;
 const LONGEST_RUN: usize = 256;
+/// Kernels disagree on whether such a volume is FAT12 or FAT16.
+const DOUBTFUL_CLUSTERS: std::ops::Range<u32> = 4085..4096;
 
 /// A file, as the MSX names it.
 #[derive(Debug, Clone, PartialEq)]
@@ -87,8 +89,9 @@ impl Location {
     }
 
     fn geometry(&self, machine: &Machine) -> io::Result<Geometry> {
-        Geometry::of_volume(&self.peek(machine, 0)?, &self.peek(machine, 1)?)
-            .ok_or_else(|| io::Error::other("no file system"))
+        let geometry = Geometry::of_volume(&self.peek(machine, 0)?, &self.peek(machine, 1)?);
+        (geometry.filter(|it| !DOUBTFUL_CLUSTERS.contains(&it.clusters())))
+            .ok_or_else(|| io::Error::other("no file system that all kernels read alike"))
     }
 
     fn file(

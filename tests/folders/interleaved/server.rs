@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use fardrive_emulator::link::{self, Peer};
 use fardrive_server::media::{
-    Access, BlockDevice, DeviceError, DeviceInfo, Disk, Medium, OpenError, Options, Remark, Status,
+    Access, BlockDevice, DeviceError, DeviceInfo, Disk, Home, HostFile, Medium, OpenError, Options,
+    Remark, Status,
 };
 use fardrive_server::{Background, Server};
 
@@ -103,6 +104,10 @@ impl Medium for Ticked {
     fn name(&self) -> Option<String> {
         self.disk.name()
     }
+
+    fn home(&self) -> Option<Home> {
+        self.disk.home()
+    }
 }
 
 struct Drive {
@@ -144,5 +149,6 @@ impl BlockDevice for Drive {
         fn settle(&mut Self) -> Result<(), DeviceError>;
         fn interrupt(&mut Self) -> Result<(), DeviceError>;
         fn machine_left(&mut Self);
+        fn host_files(&mut Self) -> Vec<HostFile>;
     }
 }
