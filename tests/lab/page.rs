@@ -126,6 +126,15 @@ fn the_page_shows_the_lab_and_its_buttons_work() {
     browser.fill("//*[@id='rom']", "baud", "1234");
     browser.click("//*[@id='rom']", "Download");
     browser.sees("#notice.bad", "1234");
+    #[cfg(unix)]
+    {
+        lab.serve.signal("STOP");
+        browser.sees("#offline", "does not answer");
+        lab.serve.signal("CONT");
+        eventually("the warning goes", || {
+            browser.evaluate("document.querySelector('#offline').hidden") == true
+        });
+    }
     lab.serve.kill();
     browser.sees("#offline", "does not answer");
 }

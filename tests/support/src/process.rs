@@ -44,8 +44,9 @@ impl Serve {
         arguments: &[impl AsRef<OsStr>],
     ) -> Self {
         let arguments: Vec<OsString> = arguments.iter().map(Into::into).collect();
+        // On the usual control port, a killed server's page would reach another test's server.
         let mut child = command
-            .args(["serve", "--listen", address])
+            .args(["serve", "--listen", address, "--control", "127.0.0.1:0"])
             .args(&arguments)
             .stderr(Stdio::piped())
             .spawn()
@@ -82,8 +83,14 @@ impl Serve {
     /// As `kill` does. Returns its exit code.
     #[cfg(unix)]
     pub fn stop(&mut self) -> Option<i32> {
-        assert!(Command::new("kill").arg(self.child.id().to_string()).status().unwrap().success());
+        self.signal("TERM");
         self.child.wait().unwrap().code()
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, name: &str) {
+        let kill = Command::new("kill").args(["-s", name, &self.child.id().to_string()]).status();
+        assert!(kill.unwrap().success());
     }
 
     /// As `kill -9` does.

@@ -9,6 +9,7 @@ const MOST_CARDS = 200;
 const FEW = 4;
 const MOST_ROWS = 100;
 const REFRESH_EVERY = 5000;
+const PATIENCE = 5000;
 const KINDS = {
   files: ['written', 'moved', 'deleted', 'from-pc', 'conflict', 'restored'],
   problems: ['conflict', 'trouble', 'refused'],
@@ -105,6 +106,8 @@ function admit(isIn) {
 }
 
 async function poll() {
+  // A frozen server or a lost network gives no error: the call only waits.
+  const late = setTimeout(() => $('#offline').hidden = false, PATIENCE);
   try {
     // The link has the token after a #, which browsers do not send. It must not stay in view.
     const token = new URLSearchParams(location.hash.slice(1)).get('token');
@@ -117,14 +120,15 @@ async function poll() {
     $('#offline').hidden = true;
   } catch (error) {
     [events, refreshed] = [[], -Infinity];
-    if (error instanceof Refused && error.status === 401) {
+    const isStranger = error instanceof Refused && error.status === 401;
+    $('#offline').hidden = isStranger;
+    if (isStranger) {
       delete sessionStorage.token;
       admit(false);
       notify('That is not the token of this server.', true);
-    } else {
-      $('#offline').hidden = false;
     }
   }
+  clearTimeout(late);
   setTimeout(poll, 1000);
 }
 
