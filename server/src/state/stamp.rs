@@ -102,6 +102,11 @@ impl Stamp {
         self.is_same_version(other) && agree(self.touched, other.touched)
     }
 
+    /// The same version, which no file is found to have untouched.
+    pub fn doubted(self) -> Self {
+        Self { touched: u64::MAX, ..self }
+    }
+
     /// Whether a program has written it since, by the times that it leaves.
     pub fn is_written_since(self, earlier: Self) -> bool {
         self.modified != earlier.modified

@@ -75,7 +75,6 @@ fn an_editor_that_saves_by_rename_keeps_the_short_name() {
     assert_eq!(guest.files(), map(&[("PROGRA~2.C", "edited")]));
 }
 
-#[cfg(unix)]
 #[test]
 fn a_change_that_keeps_size_and_time_is_seen() {
     let share = Share::new(&[("x", "old")]);
@@ -87,6 +86,21 @@ fn a_change_that_keeps_size_and_time_is_seen() {
     fs::File::options().write(true).open(share.path("x")).unwrap().set_modified(time).unwrap();
     guest.expect_change();
     assert_eq!(guest.files(), map(&[("X", "new")]));
+}
+
+/// Files that a machine saves within two seconds have the same time.
+#[test]
+fn a_file_that_is_replaced_by_its_like_is_seen() {
+    let share = Share::new(&[("A", "one"), ("B", "two")]);
+    let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_000_000_000);
+    for name in ["A", "B"] {
+        fs::File::options().write(true).open(share.path(name)).unwrap().set_modified(time).unwrap();
+    }
+    let mut guest = share.boot();
+    assert_eq!(guest.files(), map(&[("A", "one"), ("B", "two")]));
+    fs::rename(share.path("A"), share.path("B")).unwrap();
+    guest.expect_change();
+    assert_eq!(guest.files(), map(&[("B", "one")]));
 }
 
 #[test]

@@ -96,11 +96,17 @@ impl Guest {
         self.act(list)
     }
 
-    /// Only Linux knows of a change at once. Wine does not watch a directory that was renamed, so
-    /// there the sweep has to find it.
-    pub fn let_news_come(&mut self) {
+    /// Only Linux knows of a change at once.
+    pub fn let_watcher_hear(&self) {
         if !cfg!(target_os = "linux") {
             std::thread::sleep(Duration::from_millis(if cfg!(windows) { 200 } else { 1000 }));
+        }
+    }
+
+    /// Wine does not watch a directory that was renamed, so there the sweep has to find a change.
+    pub fn let_news_come(&mut self) {
+        if !cfg!(target_os = "linux") {
+            self.let_watcher_hear();
             self.clock.advance(Duration::from_millis(1100));
             self.device.tick();
         }

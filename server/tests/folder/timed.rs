@@ -13,6 +13,7 @@ const BUFFER: usize = 57 * 512;
 /// Asserts that it happens after `seconds` of idling, and not a moment before.
 #[track_caller]
 fn assert_takes(guest: &mut Guest, seconds: f64, mut is_done: impl FnMut(&mut Guest) -> bool) {
+    guest.let_watcher_hear();
     guest.wait(seconds - 0.05);
     assert!(!is_done(guest), "too early");
     guest.wait(0.1);

@@ -13,7 +13,7 @@ use super::places::Places;
 use crate::media::FolderEventKind::{FromPc, LeftOut};
 use crate::media::folder::host::{Item, Listing, Sight};
 use crate::media::folder::model::{Id, Layout, OPEN_WAIT, Purpose, ROOT, Remembered, View};
-use crate::state::crash;
+use crate::state::{Stamp, crash};
 
 /// Past this many at once, changes are not reported, and what is left out is only listed.
 const MOST_REPORTS: usize = 100;
@@ -30,6 +30,9 @@ pub fn run(view: &mut View) -> io::Result<()> {
     let hints = context.inbox.take(&context.host.clock);
     let mut import = Import::new(view, HashMap::new(), Remembered::default());
     import.being_written = hints.being_written;
+    if cfg!(windows) {
+        import.suspects = hints.paths.iter().map(|(path, _)| path.clone()).collect();
+    }
     import.rename_misnamed()?;
     let mut covered: Option<PathBuf> = None;
     for (path, is_deep) in hints.paths {
@@ -60,6 +63,9 @@ struct Import<'a> {
     remembered: Remembered,
     places: Places,
     being_written: HashSet<PathBuf>,
+    /// On Windows, a file that is replaced by one of its size and time keeps its stamp. Only the
+    /// hint tells of that, so such files are known by their contents.
+    suspects: HashSet<PathBuf>,
     /// Directories to list, each with whether to list those below it too.
     scans: VecDeque<(Id, bool)>,
     /// These wait until what is gone has made room, and freed its names.
@@ -81,6 +87,7 @@ impl<'a> Import<'a> {
             remembered,
             places,
             being_written,
+            suspects: HashSet::new(),
             scans,
             additions,
             changes,
@@ -198,7 +205,9 @@ impl<'a> Import<'a> {
         is_deep: bool,
     ) -> io::Result<()> {
         let old = self.view.tree.by_name(directory, name);
+        let is_suspect = self.suspects.remove(path);
         if let (Some(id), Sight::Item(item)) = (old, &sight)
+            && !(is_suspect && item.stamp.is_some())
             && self.view.tree[id].is_live()
             && item.is_same_as(&self.view.tree[id])
         {
@@ -223,6 +232,9 @@ impl<'a> Import<'a> {
             if let Sight::Item(item @ Item { stamp: Some(_), .. }) = &sight
                 && !self.view.tree[id].is_directory()
             {
+                if is_suspect {
+                    self.view.tree.note(id, |node| node.stamp = node.stamp.map(Stamp::doubted));
+                }
                 match self.view.recognise(id, Purpose::Use) {
                     Ok(true) => return self.refresh(id, item),
                     Ok(false) => {}
