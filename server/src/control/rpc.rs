@@ -73,8 +73,6 @@ impl Api {
 impl Control for Api {
     type WatchStream = Replies<v1::Update>;
     type RunStream = Replies<v1::RunProgress>;
-    type StartStream = Replies<v1::RunProgress>;
-    type TakeTurnStream = Replies<Nothing>;
 
     async fn get_status(&self, request: Request<v1::StatusRequest>) -> Reply<v1::Status> {
         self.blocking(move |lab| {
@@ -279,7 +277,7 @@ impl Control for Api {
         Ok(Response::new(Box::pin(console::run(&*find(self.lab(), &machine)?, command, false)?)))
     }
 
-    async fn start(&self, request: Request<v1::RunRequest>) -> Reply<Self::StartStream> {
+    async fn start(&self, request: Request<v1::RunRequest>) -> Reply<Replies<v1::RunProgress>> {
         let v1::RunRequest { machine, command } = request.into_inner();
         Ok(Response::new(Box::pin(console::run(&*find(self.lab(), &machine)?, command, true)?)))
     }
@@ -300,7 +298,7 @@ impl Control for Api {
         self.blocking(move |_| Ok(report::machine(&machine))).await
     }
 
-    async fn take_turn(&self, request: Request<v1::MachineRequest>) -> Reply<Self::TakeTurnStream> {
+    async fn take_turn(&self, request: Request<v1::MachineRequest>) -> Reply<Replies<Nothing>> {
         let name = &request.get_ref().machine;
         Ok(Response::new(Box::pin(self.turns.take(name.strip_suffix("#1").unwrap_or(name)))))
     }
