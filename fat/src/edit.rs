@@ -125,7 +125,7 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
         Ok(self.patch)
     }
 
-    fn first_sector(&self, cluster: u16) -> u32 {
+    pub(crate) fn first_sector(&self, cluster: u16) -> u32 {
         let size = u32::from(self.geometry.sectors_per_cluster);
         self.geometry.data_start() + u32::from(cluster - 2) * size
     }

@@ -150,7 +150,7 @@ impl<R: FnMut(u32) -> io::Result<Sector>> Volume<R> {
         let size = u32::from(self.geometry.sectors_per_cluster);
         let mut runs = Vec::new();
         while (2..self.fat.len()).contains(&cluster.into()) && seen.insert(cluster) {
-            let start = self.geometry.data_start() + u32::from(cluster - 2) * size;
+            let start = self.first_sector(cluster);
             runs.push(start..start + size);
             cluster = self.fat[usize::from(cluster)];
         }

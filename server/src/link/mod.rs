@@ -10,6 +10,7 @@ mod seats;
 mod serial;
 mod server;
 mod session;
+mod tcp;
 mod wire;
 
 pub use seats::Seats;

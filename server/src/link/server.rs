@@ -14,9 +14,9 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{Instrument, info_span, warn};
 
-use super::connection;
 use super::seats::Seats;
 use super::serial::SerialPort;
+use super::tcp;
 use crate::lab::{Admission, Lab, NamedDisk, Plan, Profile};
 use crate::media::Medium;
 
@@ -114,7 +114,7 @@ impl Server {
                     let (seats, stop, counted) =
                         (self.seats.clone(), stopping.clone(), connections.clone());
                     let serving = async move {
-                        connection::serve_tcp(stream, seats, address, stop).await;
+                        tcp::serve(stream, seats, address, stop).await;
                         drop(counted);
                     };
                     tasks.spawn(serving.instrument(info_span!("tcp", %from)));
